@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "fabtrace/engine.hpp"
+
+// Independent pieces of work, shared among MPI ranks and kept across a kill.
+namespace fabtrace::jobs {
+
+struct Batch {
+  std::string task;           ///< Shown with progress, and names the checkpoints.
+  std::vector<double> costs;  ///< One for each job; the costliest are handed out first.
+  /// Optional: this rank will compute the job next, so its input can be read meanwhile.
+  std::function<void(std::size_t job)> prepare;
+  /// Runs on one rank and returns the job's result as bytes.
+  std::function<std::string(std::size_t job)> compute;
+  /// Runs on the leading rank, once for each job, in any order.
+  std::function<void(std::size_t job, std::string result)> collect;
+};
+
+struct Checkpoints {
+  std::filesystem::path folder;  ///< Empty keeps none.
+  std::string fingerprint;       ///< Inputs and settings; results of another are never reused.
+  bool resume = false;
+};
+
+/// Every rank makes the same calls in the same order. Returns how many results were reused.
+std::size_t run(const Batch& batch, const Checkpoints& checkpoints, const Engine& engine);
+
+/// Removes the checkpoints, once the outputs are safely written.
+void discard(const Checkpoints& checkpoints);
+
+/// True on the rank that collects results and writes files, and always without MPI.
+bool is_leader();
+
+/// Gives every rank the leader's bytes.
+void broadcast(std::string& bytes);
+
+}  // namespace fabtrace::jobs

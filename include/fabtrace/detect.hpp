@@ -1,0 +1,125 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "fabtrace/align.hpp"
+#include "fabtrace/detect_options.hpp"
+#include "fabtrace/engine.hpp"
+#include "fabtrace/runs.hpp"
+
+namespace fabtrace {
+
+enum class Verdict { ok, out_of_limit, incomplete };
+
+/// A sensor and step behind a verdict.
+struct Cause {
+  std::string sensor;
+  std::string step;
+  double share = 0;  ///< Of the run's whole deviation, 0 to 1.
+  double shift = 0;  ///< Signed distance from the baseline, in the sensor's unit.
+};
+
+/// A test statistic beside its limit: "gte" and "level", "t2" and "spe", or "score".
+struct Statistic {
+  std::string name;
+  double value = 0;
+  double limit = 0;
+};
+
+struct RunResult {
+  std::string run;
+  std::string chamber;
+  std::string recipe;
+  Verdict verdict = Verdict::ok;
+  bool alarm = false;  ///< Out of limit in the same way as recent runs.
+  /// Distance from normal, 1 at the limit, for ranking runs across groups and methods.
+  double severity = 0;
+  std::vector<Statistic> statistics;  ///< Empty for an incomplete run.
+  std::vector<Cause> causes;          ///< Largest share first; empty unless out of limit.
+  std::vector<std::string> notes;
+};
+
+/// The least shift of one sensor, lasting one step, that is found 9 times in 10.
+struct Sensitivity {
+  std::string sensor;
+  std::string step;
+  double shift = 0;
+};
+
+/// What the model of one chamber and recipe holds.
+struct GroupSummary {
+  std::string chamber;
+  std::string recipe;
+  Method method = Method::gte;
+  std::size_t training_runs = 0;
+  std::size_t instants = 0;
+  std::string reference_run;
+  std::vector<std::string> sensors;  ///< Those that are modelled.
+  std::vector<std::string> constant_sensors;
+  std::vector<std::string> steps;
+  /// `value` is the theoretical limit and `limit` the calibrated one in force.
+  std::vector<Statistic> limits;
+  std::vector<IncompleteRun> left_out;
+  std::vector<std::string> warnings;
+};
+
+struct SkippedGroup {
+  std::string chamber;
+  std::string recipe;
+  std::string reason;
+};
+
+/// One model for each chamber and recipe. Copies are independent.
+class Detector {
+ public:
+  struct State;
+  explicit Detector(std::shared_ptr<const State> state) : state_(std::move(state)) {}
+  [[nodiscard]] const State& state() const { return *state_; }
+
+  [[nodiscard]] std::vector<GroupSummary> groups() const;
+  [[nodiscard]] std::vector<SkippedGroup> skipped() const;
+  /// For one of groups(); empty for methods other than GTE.
+  [[nodiscard]] std::vector<Sensitivity> sensitivity(std::size_t group) const;
+
+ private:
+  std::shared_ptr<const State> state_;
+};
+
+/// Learns from runs known to be good. A group that can't be modelled is listed in skipped(); if
+/// none can, the call throws InputError.
+Detector fit_detector(const RunSource& runs, const DetectorOptions& options = {},
+                      const Engine& engine = Engine());
+
+/// One result for each run, in the order of `runs`.
+std::vector<RunResult> score(const Detector& model, const RunSource& runs,
+                             const Engine& engine = Engine());
+
+/// Like score(), and `model` remembers the runs, so that scoring in parts equals scoring at once.
+std::vector<RunResult> score_and_update(Detector& model, const RunSource& runs,
+                                        const Engine& engine = Engine());
+
+struct Requalification {
+  std::string chamber;
+  std::string recipe;
+  bool passed = false;
+  std::size_t runs = 0;  ///< Complete runs that were tested.
+  int failing_instants = 0;
+  int limit = 0;  ///< This many failing instants fail the test.
+  /// `shift` is the growth of the run-to-run deviation, in the sensor's unit.
+  std::vector<Cause> causes;
+  std::string note;  ///< Why the group could not be tested, if so.
+};
+
+/// Tests the first runs after a maintenance, and re-centres the groups of `model` that pass.
+std::vector<Requalification> requalify(Detector& model, const RunSource& runs,
+                                       const RequalifyOptions& options = {},
+                                       const Engine& engine = Engine());
+
+void save_detector(const Detector& model, const std::filesystem::path& path);
+Detector load_detector(const std::filesystem::path& path);
+
+}  // namespace fabtrace

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <string>
+
+#include "fabtrace/align.hpp"
+#include "fabtrace/ocsvm_options.hpp"
+#include "fabtrace/pca_options.hpp"
+
+namespace fabtrace {
+
+enum class Method { gte, pca, ocsvm };
+
+struct GteOptions {
+  double alpha = 1e-3;        ///< False-alarm rate of one component at one instant.
+  double alpha_run = 1e-3;    ///< Theoretical false-alarm rate of each test on one run.
+  bool normal_bound = false;  ///< The thesis's normal quantile in place of Student's bound.
+  bool level_test = true;
+  int filter_runs = 5;  ///< The alarm filter looks at this many out-of-limit runs...
+  int filter_hits = 3;  ///< ...and keeps the cells hit at least this often.
+};
+
+struct DetectorOptions {
+  Method method = Method::gte;
+  AlignOptions align;
+  bool calibrate = true;       ///< Raise limits to a quantile of the out-of-fold training scores.
+  double false_alarms = 0.01;  ///< The share of those scores left above each limit.
+  /// Quantisation steps by sensor, in place of the least gap between observed values.
+  std::map<std::string, double> resolution;
+  GteOptions gte;
+  PcaOptions pca;
+  OcsvmOptions ocsvm;
+};
+
+struct RequalifyOptions {
+  std::size_t runs = 20;
+  double alpha = 1e-3;
+  double alpha_run = 1e-3;
+  double variance_factor = 10;  ///< Multiplies the chi-square limit.
+};
+
+}  // namespace fabtrace

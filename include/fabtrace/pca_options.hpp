@@ -1,0 +1,9 @@
+#pragma once
+
+namespace fabtrace {
+
+struct PcaOptions {
+  double alpha = 1e-3;
+};
+
+}  // namespace fabtrace

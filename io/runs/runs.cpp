@@ -1,0 +1,1 @@
+#include "fabtrace/runs.hpp"

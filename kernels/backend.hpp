@@ -1,0 +1,105 @@
+#pragma once
+
+#include <cassert>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+// Arrays are row-major and dense. A View is in the backend's memory and a std::span in the host's.
+// Calls may return before the work is done but run in order, and a download waits for them. No
+// input holds a NaN, and no result depends on the thread count.
+namespace fabtrace::kernels {
+
+using Index = std::int64_t;
+
+/// Part of an array in the backend's memory. Only that backend may dereference `data`.
+template <class T>
+struct View {
+  T* data = nullptr;
+  Index size = 0;
+
+  [[nodiscard]] View slice(Index first, Index count) const {
+    assert(first >= 0 && count >= 0 && first + count <= size);
+    return {data + first, count};
+  }
+  template <class U, class = std::enable_if_t<std::is_same_v<U, const T> && !std::is_const_v<T>>>
+  operator View<U>() const {
+    return {data, size};
+  }
+};
+
+/// A View that shares ownership of its memory. It must not outlive its backend.
+template <class T>
+struct Buffer : View<T> {
+  std::shared_ptr<void> memory;
+};
+
+// Each family of operations is declared once, in the file of its name under ops/.
+class WarpOps;
+class MultiwayOps;
+class SegmentOps;
+class SpectraOps;
+
+class Backend {
+ public:
+  Backend() = default;
+  Backend(const Backend&) = delete;
+  Backend& operator=(const Backend&) = delete;
+  virtual ~Backend() = default;
+
+  [[nodiscard]] virtual std::string name() const = 0;
+  /// Bytes that callers may still allocate, for sizing their batches.
+  [[nodiscard]] virtual std::size_t free_memory() const = 0;
+  /// Waits for all queued work.
+  virtual void finish() = 0;
+
+  virtual WarpOps& warp() = 0;
+  virtual MultiwayOps& multiway() = 0;
+  virtual SegmentOps& segment() = 0;
+  virtual SpectraOps& spectra() = 0;
+
+  /// Uninitialised. Throws OutOfMemory.
+  template <class T>
+  Buffer<T> allocate(Index count) {
+    auto memory = allocate_bytes(static_cast<std::size_t>(count) * sizeof(T));
+    return {{static_cast<T*>(memory.get()), count}, memory};
+  }
+
+  /// `source` may be reused as soon as the call returns.
+  template <class T>
+  void write(std::span<const std::type_identity_t<T>> source, View<T> target) {
+    assert(static_cast<Index>(source.size()) == target.size);
+    if (!source.empty()) copy_to_backend(target.data, source.data(), source.size_bytes());
+  }
+
+  template <class T>
+  void read(View<T> source, std::span<std::remove_const_t<T>> target) {
+    assert(static_cast<Index>(target.size()) == source.size);
+    if (!target.empty()) copy_to_host(target.data(), source.data, target.size_bytes());
+  }
+
+  template <class Range, class T = typename Range::value_type>
+  Buffer<T> upload(const Range& source) {
+    auto buffer = allocate<T>(static_cast<Index>(source.size()));
+    write<T>(source, buffer);
+    return buffer;
+  }
+
+  template <class T>
+  std::vector<std::remove_const_t<T>> download(View<T> source) {
+    std::vector<std::remove_const_t<T>> target(static_cast<std::size_t>(source.size));
+    read(source, std::span(target));
+    return target;
+  }
+
+ private:
+  virtual std::shared_ptr<void> allocate_bytes(std::size_t bytes) = 0;
+  virtual void copy_to_backend(void* target, const void* source, std::size_t bytes) = 0;
+  virtual void copy_to_host(void* target, const void* source, std::size_t bytes) = 0;
+};
+
+}  // namespace fabtrace::kernels

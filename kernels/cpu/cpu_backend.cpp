@@ -1,0 +1,77 @@
+#include "kernels/cpu/cpu_backend.hpp"
+
+#include <cblas.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cstring>
+#include <new>
+
+#include "fabtrace/error.hpp"
+#include "kernels/ops/multiway.hpp"
+#include "kernels/ops/segment.hpp"
+#include "kernels/ops/spectra.hpp"
+#include "kernels/ops/warp.hpp"
+
+namespace fabtrace::kernels::cpu {
+namespace {
+
+constexpr std::align_val_t kCacheLine{64};
+
+class CpuBackend final : public Backend {
+ public:
+  CpuBackend(int threads, std::size_t memory)
+      : memory_(memory),
+        warp_(make_warp_ops(threads)),
+        multiway_(make_multiway_ops(threads)),
+        segment_(make_segment_ops(threads)),
+        spectra_(make_spectra_ops(threads)) {
+    // Products are cut into fixed tiles and threaded by us, so sums don't depend on the thread
+    // count.
+    openblas_set_num_threads(1);
+  }
+
+  [[nodiscard]] std::string name() const override { return "cpu"; }
+  [[nodiscard]] std::size_t free_memory() const override {
+    return memory_ - std::min(memory_, allocated_.load());
+  }
+  void finish() override {}
+
+  WarpOps& warp() override { return *warp_; }
+  MultiwayOps& multiway() override { return *multiway_; }
+  SegmentOps& segment() override { return *segment_; }
+  SpectraOps& spectra() override { return *spectra_; }
+
+ private:
+  std::shared_ptr<void> allocate_bytes(std::size_t bytes) override {
+    void* memory = ::operator new(bytes, kCacheLine, std::nothrow);
+    if (memory == nullptr)
+      throw OutOfMemory("could not allocate " + std::to_string(bytes) + " bytes");
+    allocated_ += bytes;
+    return {memory, [this, bytes](void* released) {
+              allocated_ -= bytes;
+              ::operator delete(released, kCacheLine);
+            }};
+  }
+  void copy_to_backend(void* target, const void* source, std::size_t bytes) override {
+    std::memcpy(target, source, bytes);
+  }
+  void copy_to_host(void* target, const void* source, std::size_t bytes) override {
+    std::memcpy(target, source, bytes);
+  }
+
+  std::size_t memory_;
+  std::atomic<std::size_t> allocated_ = 0;
+  std::unique_ptr<WarpOps> warp_;
+  std::unique_ptr<MultiwayOps> multiway_;
+  std::unique_ptr<SegmentOps> segment_;
+  std::unique_ptr<SpectraOps> spectra_;
+};
+
+}  // namespace
+
+std::shared_ptr<Backend> make_backend(int threads, std::size_t memory) {
+  return std::make_shared<CpuBackend>(threads, memory);
+}
+
+}  // namespace fabtrace::kernels::cpu

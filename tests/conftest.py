@@ -1,0 +1,56 @@
+"""Fixtures for the tests that drive the built program."""
+
+import importlib.util
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ.get("FABTRACE_BUILD", ROOT / "build"))
+SHARED = Path(os.environ.get("FABTRACE_SHARED", ROOT.parent / "shared"))
+
+
+class Program:
+    path = BUILD / "bin" / "fabtrace"
+
+    def run(self, *arguments, code=0, **options):
+        done = subprocess.run(
+            [self.path, *map(str, arguments)], capture_output=True, text=True, check=False, **options
+        )
+        assert done.returncode == code, done.stderr
+        return done
+
+    def json(self, *arguments):
+        return json.loads(self.run(*arguments, "--json").stdout)
+
+    def refuses(self, *arguments):
+        """The message of a call that must exit with 2."""
+        return self.run(*arguments, code=2).stderr
+
+
+@pytest.fixture(scope="session")
+def fabtrace():
+    return Program()
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public data sets, which is not part of the repository."""
+    if not (SHARED / "data").is_dir():
+        pytest.skip("the public data sets are absent; set FABTRACE_SHARED")
+    return SHARED / "data"
+
+
+@pytest.fixture(scope="session")
+def oracle():
+    """A slow NumPy statement of the methods, kept beside the data sets."""
+    if not (SHARED / "reference.py").is_file():
+        pytest.skip("the NumPy oracle is absent; set FABTRACE_SHARED")
+    spec = importlib.util.spec_from_file_location("reference", SHARED / "reference.py")
+    module = sys.modules["reference"] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
