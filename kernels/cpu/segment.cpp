@@ -1,9 +1,147 @@
 #include "kernels/ops/segment.hpp"
 
+#include <algorithm>
+#include <limits>
+#include <numeric>
+
 #include "kernels/cpu/cpu_backend.hpp"
+#include "kernels/cpu/segment_relax.hpp"
+#include "kernels/parallel.hpp"
 
 namespace fabtrace::kernels::cpu {
+namespace segmenting {
+namespace {
 
-std::unique_ptr<SegmentOps> make_segment_ops(int /*threads*/) { return nullptr; }
+constexpr double kImpossible = -std::numeric_limits<double>::infinity();
+/// Columns that are settled by one thread, and the share of later columns that a thread then takes.
+constexpr Index kPanel = 8 * kEndBlock;
+/// Below this length, the threads of one series would spend too long waiting for each panel.
+constexpr Index kLongSeries = 16 * kPanel;
+
+SizeColumns size_columns(const std::vector<SizeTerms>& terms, Index min_size) {
+  const std::size_t padded = terms.size() + 2 * kEndBlock;
+  SizeColumns columns{std::vector(padded, kImpossible), std::vector(padded, 0.0),
+                      std::vector(padded, 0.0)};
+  for (auto size = static_cast<std::size_t>(min_size); size < terms.size(); ++size) {
+    columns.constant[size + kEndBlock] = terms[size].constant;
+    columns.shrink[size + kEndBlock] = terms[size].shrink;
+    columns.exponent[size + kEndBlock] = terms[size].exponent;
+  }
+  return columns;
+}
+
+/// Segments one series after another, reusing its table.
+class Programme {
+ public:
+  Programme(const std::vector<SizeTerms>& terms, const SizeColumns& columns,
+            const SegmentSpec& spec)
+      : terms_(terms), spec_(spec) {
+    table_.sizes = &columns;
+  }
+
+  void run(const Sequences& batch, Index series, int threads, const Partitions& out) {
+    length_ = batch.length(series);
+    start(batch.values.data + batch.offsets[series]);
+    if (table_.levels > 1) fill(threads);
+
+    const int segments = best_segment_count(&table_.best[length_], table_.stride, table_.levels,
+                                            spec_.penalties.data[series], length_);
+    out.segments.data[series] = segments;
+    out.log_likelihood.data[series] = best(segments - 1, length_);
+    Index* ends = out.ends.data + series * spec_.max_segments;
+    std::fill_n(ends, spec_.max_segments, 0);
+    ends[segments - 1] = length_;
+    for (int level = segments - 1; level > 0; --level) {
+      ends[level - 1] = last_start(level, ends[level]);
+    }
+  }
+
+ private:
+  [[nodiscard]] double best(int level, Index end) const {
+    return table_.best[level * table_.stride + end];
+  }
+
+  [[nodiscard]] double score(Index first, Index end) const {
+    return segment_score(terms_[end - first], table_.sums[end] - table_.sums[first],
+                         table_.squares[end] - table_.squares[first]);
+  }
+
+  void start(const double* values) {
+    assert(length_ >= spec_.min_size);
+    table_.levels = static_cast<int>(std::min<Index>(spec_.max_segments, length_ / spec_.min_size));
+    table_.stride = (length_ / kEndBlock + 1) * kEndBlock;
+    table_.sums.assign(table_.stride, 0.0);
+    table_.squares.assign(table_.stride, 0.0);
+    table_.best.assign(table_.levels * table_.stride, kImpossible);
+    for (Index end = 1; end <= length_; ++end) {
+      const double value = values[end - 1];
+      table_.sums[end] = table_.sums[end - 1] + value;
+      table_.squares[end] = table_.squares[end - 1] + value * value;
+      if (end >= spec_.min_size) table_.best[end] = score(0, end);
+    }
+  }
+
+  void fill(int threads) {
+    const Index columns = length_ + 1;
+    for (Index first = 0; first < columns; first += kPanel) {
+      const Stretch panel{first, std::min(first + kPanel, columns)};
+      settle_panel(table_, panel);
+      parallel_for(threads, (columns - panel.last + kPanel - 1) / kPanel, [&](Index share, int) {
+        const Index end = panel.last + share * kPanel;
+        relax_ends(table_, panel, {end, std::min(end + kPanel, columns)});
+      });
+    }
+  }
+
+  [[nodiscard]] Index last_start(int level, Index end) const {
+    const double enough = best(level, end) - tie_margin(length_);
+    Index first = level * spec_.min_size;
+    while (first < end - spec_.min_size && best(level - 1, first) + score(first, end) < enough) {
+      ++first;
+    }
+    return first;
+  }
+
+  const std::vector<SizeTerms>& terms_;
+  const SegmentSpec& spec_;
+  SegmentTable table_;
+  Index length_ = 0;
+};
+
+class CpuSegmentOps final : public SegmentOps {
+ public:
+  explicit CpuSegmentOps(int threads) : threads_(threads) {}
+
+  void partition(const Sequences& series, const SegmentSpec& spec, const Partitions& out) override {
+    assert(spec.max_segments >= 1 && spec.min_size >= 1);
+    if (series.count() == 0) return;
+    std::vector<Index> order(series.count());
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(),
+              [&](Index a, Index b) { return series.length(a) > series.length(b); });
+    const auto terms = size_terms_up_to(series.length(order.front()));
+    const auto columns = size_columns(terms, spec.min_size);
+    std::vector<Programme> programmes(threads_, Programme(terms, columns, spec));
+
+    // All threads share each long series, and then take a short one each.
+    auto next = order.begin();
+    for (; next != order.end() && series.length(*next) >= kLongSeries; ++next) {
+      programmes.front().run(series, *next, threads_, out);
+    }
+    parallel_for(threads_, order.end() - next, [&](Index item, int worker) {
+      programmes[worker].run(series, next[item], 1, out);
+    });
+  }
+
+ private:
+  int threads_;
+};
+
+}  // namespace
+}  // namespace segmenting
+
+std::unique_ptr<SegmentOps> make_segment_ops(int threads) {
+  return std::make_unique<segmenting::CpuSegmentOps>(threads);
+}
 
 }  // namespace fabtrace::kernels::cpu
