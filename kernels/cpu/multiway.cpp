@@ -1,9 +1,251 @@
 #include "kernels/ops/multiway.hpp"
 
+#include <cblas.h>
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
 #include "kernels/cpu/cpu_backend.hpp"
+#include "kernels/cpu/multiway_eigen.hpp"
+#include "kernels/parallel.hpp"
 
 namespace fabtrace::kernels::cpu {
+namespace {
 
-std::unique_ptr<MultiwayOps> make_multiway_ops(int /*threads*/) { return nullptr; }
+const double* slice_of(const Cube& cube, Index slice) {
+  return cube.values.data + slice * cube.cells();
+}
+
+/// One slice with `centre` taken from each row.
+void centre_slice(const Cube& cube, Index slice, const double* centre, std::vector<double>& out) {
+  out.resize(cube.cells());
+  const double* values = slice_of(cube, slice);
+  for (Index row = 0; row < cube.cells(); row += cube.width) {
+#pragma omp simd
+    for (int column = 0; column < cube.width; ++column) {
+      out[row + column] = values[row + column] - centre[column];
+    }
+  }
+}
+
+void project_slice(const Cube& cube, Index slice, const Projection& projection,
+                   std::vector<double>& scratch, double* scores) {
+  centre_slice(cube, slice, projection.centre.data, scratch);
+  cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, static_cast<int>(cube.instants),
+              projection.components, cube.width, 1, scratch.data(), cube.width,
+              projection.weights.data, projection.components, 0, scores, projection.components);
+}
+
+void mirror_lower_triangle(double* matrix, Index order) {
+  for (Index row = 0; row < order; ++row) {
+    for (Index column = 0; column < row; ++column) {
+      matrix[column * order + row] = matrix[row * order + column];
+    }
+  }
+}
+
+/// Column means and deviations of `count` rows of `width` values, fetched by `row_at`.
+template <class RowAt>
+void column_moments(Index count, Index width, RowAt row_at, double* mean, double* deviation) {
+  std::fill_n(mean, width, 0.0);
+  std::fill_n(deviation, width, 0.0);
+  for (Index row = 0; row < count; ++row) {
+    const double* values = row_at(row);
+#pragma omp simd
+    for (Index column = 0; column < width; ++column) mean[column] += values[column];
+  }
+  for (Index column = 0; column < width; ++column) mean[column] /= static_cast<double>(count);
+  for (Index row = 0; row < count; ++row) {
+    const double* values = row_at(row);
+#pragma omp simd
+    for (Index column = 0; column < width; ++column) {
+      deviation[column] += (values[column] - mean[column]) * (values[column] - mean[column]);
+    }
+  }
+  const auto freedom = static_cast<double>(std::max<Index>(count - 1, 1));
+  for (Index column = 0; column < width; ++column) {
+    deviation[column] = std::sqrt(deviation[column] / freedom);
+  }
+}
+
+/// Leaves the `trim` least values first and the `trim` greatest last.
+void move_extremes_to_ends(double* values, Index count, Index trim) {
+  std::nth_element(values, values + trim, values + count);
+  std::nth_element(values + trim, values + count - trim, values + count);
+}
+
+/// Centres a curve and scales it to length 1. A flat one becomes zero, and returns false.
+bool normalise_curve(std::span<double> curve) {
+  const auto [least, greatest] = std::minmax_element(curve.begin(), curve.end());
+  const double magnitude = std::max(std::abs(*least), std::abs(*greatest));
+  if (*greatest - *least <= MultiwayOps::kFlatRange * magnitude) {
+    std::fill(curve.begin(), curve.end(), 0.0);
+    return false;
+  }
+  double mean = 0;
+  double deviation = 0;
+  column_moments(
+      std::ssize(curve), 1, [&](Index row) { return &curve[row]; }, &mean, &deviation);
+  const double length = deviation * std::sqrt(static_cast<double>(curve.size() - 1));
+  for (double& value : curve) value = (value - mean) / length;
+  return true;
+}
+
+class CpuMultiway final : public MultiwayOps {
+ public:
+  explicit CpuMultiway(int threads) : threads_(threads) {}
+
+  void covariance(const Cube& cube, std::span<const Index> chosen, View<double> mean,
+                  View<double> covariance) override {
+    const int width = cube.width;
+    const auto rows = static_cast<double>(std::ssize(chosen) * cube.instants);
+    sum_over_slices(chosen, mean, 1 / rows, [&](Index slice, double* sums, std::vector<double>&) {
+      const double* values = slice_of(cube, slice);
+      for (Index row = 0; row < cube.cells(); row += width) {
+#pragma omp simd
+        for (int column = 0; column < width; ++column) sums[column] += values[row + column];
+      }
+    });
+    sum_over_slices(chosen, covariance, 1 / (rows - 1),
+                    [&](Index slice, double* sums, std::vector<double>& centred) {
+                      centre_slice(cube, slice, mean.data, centred);
+                      cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, width,
+                                  static_cast<int>(cube.instants), 1, centred.data(), width, 1,
+                                  sums, width);
+                    });
+    mirror_lower_triangle(covariance.data, width);
+  }
+
+  void eigen(View<double> matrices, Index count, int order, View<double> eigenvalues) override {
+    parallel_for(threads_, count, [&](Index matrix, int) {
+      decompose_symmetric(matrices.data + matrix * order * order, order,
+                          eigenvalues.data + matrix * order);
+    });
+  }
+
+  void project(const Cube& cube, const Projection& projection, View<double> scores) override {
+    std::vector<std::vector<double>> scratch(threads_);
+    parallel_for(threads_, cube.slices, [&](Index slice, int worker) {
+      project_slice(cube, slice, projection, scratch[worker],
+                    scores.data + slice * cube.instants * projection.components);
+    });
+  }
+
+  void cell_moments(const Cube& cube, std::span<const Index> chosen, Index trim, View<double> mean,
+                    View<double> deviation) override {
+    const Index count = std::ssize(chosen);
+    assert(count > 2 * trim);
+    // Trimming gathers one cache line of cells at a time; plain moments stream longer rows.
+    const Index block = trim > 0 ? 8 : 256;
+    std::vector<std::vector<double>> scratch(threads_);
+    parallel_for(threads_, (cube.cells() + block - 1) / block, [&](Index item, int worker) {
+      const Index first = item * block;
+      const Index width = std::min(block, cube.cells() - first);
+      const auto row_at = [&](Index row) { return slice_of(cube, chosen[row]) + first; };
+      if (trim == 0) {
+        return column_moments(count, width, row_at, mean.data + first, deviation.data + first);
+      }
+      auto& columns = scratch[worker];
+      columns.resize(width * count);
+      for (Index row = 0; row < count; ++row) {
+        for (Index cell = 0; cell < width; ++cell) columns[cell * count + row] = row_at(row)[cell];
+      }
+      for (Index cell = 0; cell < width; ++cell) {
+        double* values = &columns[cell * count];
+        move_extremes_to_ends(values, count, trim);
+        column_moments(
+            count - 2 * trim, 1, [&](Index row) { return values + trim + row; },
+            mean.data + first + cell, deviation.data + first + cell);
+      }
+    });
+  }
+
+  void gte(const Cube& cube, std::span<const Index> chosen, const GteBands& bands,
+           View<std::int32_t> counts, View<std::uint32_t> hits) override {
+    const int components = bands.projection.components;
+    const int words = hit_words(components);
+    std::vector<std::vector<double>> centred(threads_);
+    std::vector<std::vector<double>> scores(threads_);
+    parallel_for(threads_, std::ssize(chosen), [&](Index item, int worker) {
+      scores[worker].resize(cube.instants * components);
+      const double* score = scores[worker].data();
+      project_slice(cube, chosen[item], bands.projection, centred[worker], scores[worker].data());
+      std::uint32_t* word = hits.data + item * cube.instants * words;
+      std::fill_n(word, cube.instants * words, 0U);
+      std::int32_t count = 0;
+      for (Index instant = 0, cell = 0; instant < cube.instants; ++instant, word += words) {
+        bool any = false;
+        for (int component = 0; component < components; ++component, ++cell) {
+          if (std::abs(score[cell] - bands.mean.data[cell]) > bands.tolerance.data[cell]) {
+            word[component / 32] |= 1U << (component % 32);
+            any = true;
+          }
+        }
+        count += any ? 1 : 0;
+      }
+      counts.data[item] = count;
+    });
+  }
+
+  void r_squared(const Cube& curves, View<double> out) override {
+    const Index count = curves.slices;
+    const Index instants = curves.instants;
+    if (count == 0) return;
+    parallel_for(threads_, curves.width, [&](Index sensor, int) {
+      std::vector<double> unit(count * instants);
+      std::vector<bool> shaped(count);
+      for (Index curve = 0; curve < count; ++curve) {
+        for (Index instant = 0; instant < instants; ++instant) {
+          unit[curve * instants + instant] =
+              slice_of(curves, curve)[instant * curves.width + sensor];
+        }
+        shaped[curve] = normalise_curve(std::span(unit).subspan(curve * instants, instants));
+      }
+      double* r2 = out.data + sensor * count * count;
+      cblas_dsyrk(CblasRowMajor, CblasLower, CblasNoTrans, static_cast<int>(count),
+                  static_cast<int>(instants), 1, unit.data(), static_cast<int>(instants), 0, r2,
+                  static_cast<int>(count));
+      for (Index row = 0; row < count; ++row) {
+        for (Index column = 0; column <= row; ++column) {
+          double& cell = r2[row * count + column];
+          const bool alike = row == column || (!shaped[row] && !shaped[column]);
+          cell = alike ? 1 : std::min(cell * cell, 1.0);
+        }
+      }
+      mirror_lower_triangle(r2, count);
+    });
+  }
+
+ private:
+  /// out = factor * the sum of what `add` contributes for each slice. The slices are cut into a
+  /// fixed number of parts, so that rounding does not depend on the thread count.
+  template <class Add>
+  void sum_over_slices(std::span<const Index> chosen, View<double> out, double factor, Add add) {
+    const Index count = std::ssize(chosen);
+    constexpr Index kMostPartialValues = Index{1} << 22;
+    const Index parts = std::clamp<Index>(kMostPartialValues / std::max<Index>(out.size, 1), 1, 32);
+    std::vector<double> partial(parts * out.size);
+    std::vector<std::vector<double>> scratch(threads_);
+    parallel_for(threads_, parts, [&](Index part, int worker) {
+      for (Index item = count * part / parts; item < count * (part + 1) / parts; ++item) {
+        add(chosen[item], partial.data() + part * out.size, scratch[worker]);
+      }
+    });
+    for (Index cell = 0; cell < out.size; ++cell) {
+      double sum = 0;
+      for (Index part = 0; part < parts; ++part) sum += partial[part * out.size + cell];
+      out.data[cell] = sum * factor;
+    }
+  }
+
+  int threads_;
+};
+
+}  // namespace
+
+std::unique_ptr<MultiwayOps> make_multiway_ops(int threads) {
+  return std::make_unique<CpuMultiway>(threads);
+}
 
 }  // namespace fabtrace::kernels::cpu

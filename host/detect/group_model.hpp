@@ -1,0 +1,61 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "fabtrace/detect.hpp"
+#include "host/align/alignment.hpp"
+
+namespace fabtrace::detect {
+
+/// Good runs of one chamber and recipe. All are complete, and there are at least
+/// kLeastTrainingRuns.
+struct Training {
+  const RunSet* runs = nullptr;
+  std::vector<std::string> steps;  ///< Those that every run has, and that scored runs will have.
+};
+
+constexpr std::size_t kLeastTrainingRuns = 5;
+
+/// What one method has learnt about one chamber and recipe.
+class GroupModel {
+ public:
+  virtual ~GroupModel() = default;
+  [[nodiscard]] virtual std::unique_ptr<GroupModel> clone() const = 0;
+
+  /// If not null, callers align runs with it, many groups at a time, before they call score().
+  [[nodiscard]] virtual const align::Alignment* alignment() const = 0;
+
+  /// Judges complete runs that have the training runs' sensors in the same order, and carries its
+  /// filters on to the next call. The caller fills in run, chamber and recipe. `aligned` is empty
+  /// if alignment() is null.
+  virtual std::vector<RunResult> score(const RunSet& runs, const kernels::Cube& aligned,
+                                       const Engine& engine) = 0;
+
+  /// Fills in instants, reference_run, sensors, constant_sensors and limits. `sensors` are the
+  /// training runs'.
+  virtual void summarise(std::span<const std::string> sensors, GroupSummary& summary) const = 0;
+
+  virtual void write(io::H5Group& group) const = 0;
+};
+
+struct Fitted {
+  std::unique_ptr<GroupModel> model;
+  std::vector<RunResult> held_out;  ///< Each training run, scored by a model that did not see it.
+  std::vector<std::string> warnings;
+};
+
+// Fitting throws InputError for data that the method can't model. Reading is given the count of
+// training sensors, and throws InputError unless every stored size and index is consistent.
+Fitted fit_pca(const Training& training, const DetectorOptions& options, const Engine& engine);
+Fitted fit_ocsvm(const Training& training, const DetectorOptions& options, const Engine& engine);
+std::unique_ptr<GroupModel> read_pca(const io::H5Group& group, std::size_t sensors);
+std::unique_ptr<GroupModel> read_ocsvm(const io::H5Group& group, std::size_t sensors);
+
+/// Throw InputError for an option out of range, before any data is loaded.
+void check_options(const PcaOptions& options);
+void check_options(const OcsvmOptions& options);
+
+}  // namespace fabtrace::detect
