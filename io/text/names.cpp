@@ -1,0 +1,79 @@
+#include "io/text/names.hpp"
+
+#include <algorithm>
+
+namespace fabtrace::io {
+namespace {
+
+constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
+
+}  // namespace
+
+std::string_view trimmed(std::string_view text) {
+  for (std::size_t before = 0; before != text.size();) {
+    before = text.size();
+    if (text.starts_with(' ') || text.starts_with('\t')) text.remove_prefix(1);
+    if (text.ends_with(' ') || text.ends_with('\t')) text.remove_suffix(1);
+    if (text.starts_with(kNoBreakSpace)) text.remove_prefix(kNoBreakSpace.size());
+    if (text.ends_with(kNoBreakSpace)) text.remove_suffix(kNoBreakSpace.size());
+  }
+  return text;
+}
+
+std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& letter : lower) {
+    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
+  }
+  return lower;
+}
+
+std::string name_key(std::string_view name) {
+  std::string key = lower_case(name);
+  for (std::size_t at = 0; (at = key.find(kNoBreakSpace, at)) != std::string::npos;) {
+    key.erase(at, kNoBreakSpace.size());
+  }
+  std::erase_if(key, [](char letter) {
+    return std::string_view(" \t\r\n_-").find(letter) != std::string_view::npos;
+  });
+  return key;
+}
+
+std::optional<std::size_t> find_name(std::span<const std::string> names, std::string_view wanted) {
+  auto found = std::find(names.begin(), names.end(), wanted);
+  if (found == names.end()) {
+    const std::string key = name_key(wanted);
+    found = std::find_if(names.begin(), names.end(),
+                         [&key](const std::string& name) { return name_key(name) == key; });
+  }
+  if (found == names.end()) return std::nullopt;
+  return found - names.begin();
+}
+
+std::string list_names(std::span<const std::string> names, std::size_t most) {
+  if (names.empty()) return "none";
+  std::string list;
+  for (std::size_t index = 0; index < std::min(most, names.size()); ++index) {
+    list += (index > 0 ? ", " : "") + names[index].substr(0, 80);
+  }
+  if (names.size() > most) list += " and " + std::to_string(names.size() - most) + " more";
+  return list;
+}
+
+std::string in_quotes(std::string_view text) {
+  std::size_t kept = std::min<std::size_t>(text.size(), 60);
+  while (kept > 0 && kept < text.size() && (text[kept] & 0xC0) == 0x80) --kept;
+  return '"' + std::string(text.substr(0, kept)) + (kept < text.size() ? "...\"" : "\"");
+}
+
+std::vector<std::string> split(std::string_view text, char separator) {
+  std::vector<std::string> parts;
+  for (std::size_t from = 0; from <= text.size();) {
+    const std::size_t to = std::min(text.find(separator, from), text.size());
+    parts.emplace_back(trimmed(text.substr(from, to - from)));
+    from = to + 1;
+  }
+  return parts;
+}
+
+}  // namespace fabtrace::io
