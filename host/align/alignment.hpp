@@ -38,6 +38,9 @@ struct AlignJob {
   const RunSet* runs = nullptr;
 };
 
+/// Throws InputError if an option is out of its range. learn_alignment checks this too.
+void validate(const AlignOptions& options);
+
 /// Chooses the reference, the scale and the steering sensors from `runs`.
 Alignment learn_alignment(const RunSet& runs, const AlignOptions& options, const Engine& engine);
 

@@ -3,11 +3,14 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <fstream>
+#include <mutex>
 #include <utility>
 
 #include "host/engine/choose_backend.hpp"
 #include "kernels/backend.hpp"
+#include "kernels/cpu/vector_target.hpp"
 #include "kernels/parallel.hpp"
 
 namespace fabtrace {
@@ -21,7 +24,14 @@ std::size_t machine_memory() {
   return bytes;
 }
 
+void honour_vector_target() {
+  static std::once_flag once;
+  const char* name = std::getenv("FABTRACE_VECTOR_TARGET");
+  if (name != nullptr && *name != 0) std::call_once(once, kernels::cpu::use_vector_target, name);
+}
+
 EngineOptions with_defaults(EngineOptions options) {
+  honour_vector_target();
   constexpr int kMostThreads = 4096;
   if (options.threads < 0 || options.threads > kMostThreads) {
     throw InputError("--threads must be between 1 and 4096, or 0 for every core");

@@ -1,9 +1,140 @@
-#include "kernels/ops/warp.hpp"
+#include "kernels/cpu/warp.hpp"
+
+#include <algorithm>
+#include <cassert>
+#include <utility>
+#include <vector>
 
 #include "kernels/cpu/cpu_backend.hpp"
+#include "kernels/parallel.hpp"
 
 namespace fabtrace::kernels::cpu {
+namespace {
 
-std::unique_ptr<WarpOps> make_warp_ops(int /*threads*/) { return nullptr; }
+/// Turns the scaled rows of one series into slopes, in place.
+void take_slopes(Slope slope, const double* intervals, Index length, Index width, double* rows) {
+  if (slope == Slope::none) return;
+  if (length == 1) {
+    std::fill_n(rows, width, 0.0);
+    return;
+  }
+  if (slope == Slope::forward || length == 2) {
+    for (Index i = 0; i + 1 < length; ++i) {
+      const double elapsed = slope == Slope::forward ? intervals[i] : 1;
+      double* row = rows + i * width;
+      for (Index k = 0; k < width; ++k) row[k] = (row[width + k] - row[k]) / elapsed;
+    }
+  } else {
+    // Each slope lands one row early, on a value that is no longer needed, and then all move down.
+    for (Index at = 0; at < (length - 2) * width; ++at) {
+      rows[at] = ((rows[at + width] - rows[at]) + (rows[at + 2 * width] - rows[at]) / 2) / 2;
+    }
+    std::copy_backward(rows, rows + (length - 2) * width, rows + (length - 1) * width);
+  }
+  std::copy_n(rows + (length - 2) * width, width, rows + (length - 1) * width);
+}
+
+void merge_nearest(const DistanceTile& tile, Index row, const Neighbours& best) {
+  double* distances = best.distances.data + row * best.k;
+  Index* indices = best.indices.data + row * best.k;
+  for (Index column = 0; column < tile.columns; ++column) {
+    const std::pair candidate(tile.values.data[row * tile.columns + column],
+                              tile.first_column + column);
+    if (tile.skip_diagonal && candidate.second == tile.first_row + row) continue;
+    int place = best.k;
+    while (place > 0 && candidate < std::pair(distances[place - 1], indices[place - 1])) --place;
+    if (place == best.k) continue;
+    std::copy_backward(distances + place, distances + best.k - 1, distances + best.k);
+    std::copy_backward(indices + place, indices + best.k - 1, indices + best.k);
+    distances[place] = candidate.first;
+    indices[place] = candidate.second;
+  }
+}
+
+void average_span(const double* rows, Index width, MatchedSpan span, double* mean) {
+  std::copy_n(rows + span.first * width, width, mean);
+  if (span.first == span.last) return;
+  for (Index row = span.first + 1; row <= span.last; ++row) {
+    for (Index k = 0; k < width; ++k) mean[k] += rows[row * width + k];
+  }
+  for (Index k = 0; k < width; ++k) mean[k] /= span.last - span.first + 1;
+}
+
+class CpuWarp final : public WarpOps {
+ public:
+  explicit CpuWarp(int threads) : threads_(threads) {}
+
+  void features(const Series& raw, const FeatureSpec& spec, View<double> out) override {
+    assert(spec.columns.size() == spec.divisors.size());
+    assert(static_cast<int>(spec.columns.size()) <= spec.width);
+    parallel_for(threads_, raw.count(), [&](Index series, int /*worker*/) {
+      const Index first = raw.offsets[series];
+      const Index length = raw.length(series);
+      double* rows = out.slice(first * spec.width, length * spec.width).data;
+      for (Index i = 0; i < length; ++i) {
+        const double* source = raw.values.data + (first + i) * raw.width;
+        double* row = rows + i * spec.width;
+        for (std::size_t k = 0; k < spec.columns.size(); ++k) {
+          row[k] = source[spec.columns[k]] / spec.divisors[k];
+        }
+        std::fill(row + spec.columns.size(), row + spec.width, 0.0);
+      }
+      const double* intervals =
+          spec.slope == Slope::forward ? spec.intervals.data + first : nullptr;
+      take_slopes(spec.slope, intervals, length, spec.width, rows);
+    });
+  }
+
+  void distances(const Series& rows, const Series& columns, const DistanceSpec& spec,
+                 View<double> out) override {
+    assert(out.size >= rows.count() * columns.count());
+    if (rows.count() == 0 || columns.count() == 0) return;
+    assert(rows.width == columns.width && rows.width > 0);
+    warp_distances(rows, columns, spec, threads_, out.data);
+  }
+
+  void keep_nearest(const DistanceTile& tile, const Neighbours& best) override {
+    parallel_for(threads_, tile.rows,
+                 [&](Index row, int /*worker*/) { merge_nearest(tile, row, best); });
+  }
+
+  void align(const Series& references, const Series& series, std::span<const Index> reference_of,
+             const AlignSpec& spec, View<MatchedSpan> spans) override {
+    assert(static_cast<Index>(reference_of.size()) == series.count());
+    if (series.count() == 0) return;
+    assert(references.width == series.width && series.width > 0);
+    std::vector<MatchedSpan*> spans_of;
+    Index used = 0;
+    for (const Index reference : reference_of) {
+      spans_of.push_back(spans.slice(used, references.length(reference)).data);
+      used += references.length(reference);
+    }
+    if (!spec.strict) {
+      warp_align(references, series, reference_of, spec, threads_, spans_of);
+      return;
+    }
+    parallel_for(threads_, series.count(), [&](Index s, int /*worker*/) {
+      warp_align_strictly(references, reference_of[s], series, s, spec.step_penalty, spans_of[s]);
+    });
+  }
+
+  void resample(const Series& raw, View<const MatchedSpan> spans, Index instants,
+                View<double> out) override {
+    assert(spans.size >= raw.count() * instants && out.size >= raw.count() * instants * raw.width);
+    parallel_for(threads_, raw.count(), [&](Index series, int /*worker*/) {
+      const double* rows = raw.values.data + raw.offsets[series] * raw.width;
+      for (Index at = series * instants; at < (series + 1) * instants; ++at) {
+        average_span(rows, raw.width, spans.data[at], out.data + at * raw.width);
+      }
+    });
+  }
+
+ private:
+  int threads_;
+};
+
+}  // namespace
+
+std::unique_ptr<WarpOps> make_warp_ops(int threads) { return std::make_unique<CpuWarp>(threads); }
 
 }  // namespace fabtrace::kernels::cpu

@@ -1,0 +1,92 @@
+#include "host/align/alignment.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/align/paths.hpp"
+#include "host/align/reference.hpp"
+#include "host/align/steering.hpp"
+
+namespace fabtrace::align {
+namespace {
+
+std::int32_t progress_sensor_index(const RunCatalog& catalog, const std::string& name) {
+  const auto found = std::find(catalog.sensors.begin(), catalog.sensors.end(), name);
+  if (found == catalog.sensors.end()) {
+    throw InputError("--progress-sensor '" + name +
+                     "' is not a sensor that all these runs have; fabtrace info lists the sensors");
+  }
+  return static_cast<std::int32_t>(found - catalog.sensors.begin());
+}
+
+}  // namespace
+
+void validate(const AlignOptions& options) {
+  checked_window(options.window);
+  if (!(options.step_penalty >= 0) || !std::isfinite(options.step_penalty)) {
+    throw InputError("--step-penalty must be a finite number, 0 or more; 0 ignores the steps");
+  }
+  if (!(options.steering_p >= 0 && options.steering_p <= 1)) {
+    throw InputError("--steering-p must be between 0 and 1; 1 lets every varying sensor steer");
+  }
+  if (options.reference == ReferenceChoice::named && options.reference_run.empty()) {
+    throw InputError("a named reference needs the id of a run; give it with --reference-run");
+  }
+  const bool other_choice =
+      options.reference != ReferenceChoice::named && options.reference != ReferenceChoice::typical;
+  if (other_choice && !options.reference_run.empty()) {
+    throw InputError("--reference and --reference-run both choose the reference; give only one");
+  }
+  if (options.strict && options.window) {
+    throw InputError("--strict sets its own band, the length difference; leave out --window");
+  }
+}
+
+Alignment learn_alignment(const RunSet& runs, const AlignOptions& options, const Engine& engine) {
+  validate(options);
+  if (runs.size() == 0 || runs.width() == 0) {
+    throw InputError("alignment needs at least one complete run and one sensor; see fabtrace info");
+  }
+  Alignment alignment{options};
+  if (!options.reference_run.empty()) alignment.options.reference = ReferenceChoice::named;
+  const std::vector<double> deviations = sensor_deviations(runs);
+  for (std::size_t sensor = 0; sensor < runs.width(); ++sensor) {
+    if (!std::isfinite(deviations[sensor])) {
+      throw InputError("sensor '" + runs.catalog.sensors[sensor] +
+                       "' has readings too large to square; leave it out with --ignore");
+    }
+    const bool scaled = options.scale == Scale::deviation && deviations[sensor] > 0;
+    alignment.scale.push_back(scaled ? deviations[sensor] : 1);
+  }
+  if (options.progress_sensor.empty()) {
+    alignment.steering = steering_sensors(runs, deviations, options.steering_p);
+  } else {
+    alignment.steering = {progress_sensor_index(runs.catalog, options.progress_sensor)};
+    alignment.options.derivative = Derivative::none;
+  }
+  choose_reference(alignment, runs, engine);
+  return alignment;
+}
+
+std::vector<AlignedCube> apply_alignments(std::span<const AlignJob> jobs, const Engine& engine) {
+  kernels::Backend& backend = engine.backend();
+  std::vector<Paths> paths = find_paths(jobs, backend);
+  std::vector<AlignedCube> cubes;
+  for (std::size_t job = 0; job < jobs.size(); ++job) {
+    // Each job's samples are released as soon as its cube is made.
+    const Paths own = std::move(paths[job]);
+    const kernels::Series raw = own.raw.view();
+    const auto instants = static_cast<kernels::Index>(jobs[job].alignment->reference.rows);
+    const auto storage = backend.allocate<double>(raw.count() * instants * raw.width);
+    backend.warp().resample(raw, own.spans, instants, storage);
+    cubes.push_back({storage, {storage, raw.count(), instants, raw.width}});
+  }
+  return cubes;
+}
+
+AlignedCube apply_alignment(const Alignment& alignment, const RunSet& runs, const Engine& engine) {
+  const AlignJob job{&alignment, &runs};
+  return apply_alignments({&job, 1}, engine).front();
+}
+
+}  // namespace fabtrace::align

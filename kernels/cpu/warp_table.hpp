@@ -1,0 +1,129 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <limits>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "kernels/cpu/warp_sweep.hpp"
+#include "kernels/ops/warp.hpp"
+
+namespace fabtrace::kernels::cpu {
+
+/// Scratch space that starts on a cache line, as vector loads need.
+template <class T>
+class LaneArray {
+ public:
+  T* assign(Index count, T fill) {
+    constexpr std::size_t kLine = 64;
+    storage_.assign(count + kLine / sizeof(T), fill);
+    void* start = storage_.data();
+    std::size_t room = storage_.size() * sizeof(T);
+    return static_cast<T*>(std::align(kLine, count * sizeof(T), start, room));
+  }
+
+ private:
+  std::vector<T> storage_;
+};
+
+/// One worker's cost table: lays series out as a sweep wants them, and reads the totals back.
+template <class T>
+class WarpTable {
+ public:
+  static constexpr T kInfinity = std::numeric_limits<T>::infinity();
+
+  /// Puts one series in each lane.
+  void set_columns(const Series& batch, std::span<const Index> chosen) {
+    lengths_.clear();
+    for (const Index series : chosen) lengths_.push_back(batch.length(series));
+    longest_ = *std::max_element(lengths_.begin(), lengths_.end());
+    const Index lanes = shape_.lanes;
+    T* columns = columns_.assign(longest_ * batch.width * lanes, 0);
+    for (std::size_t lane = 0; lane < chosen.size(); ++lane) {
+      const double* source = batch.values.data + batch.offsets[chosen[lane]] * batch.width;
+      const Index count = lengths_[lane] * batch.width;
+      for (Index at = 0; at < count; ++at) columns[at * lanes + lane] = static_cast<T>(source[at]);
+    }
+    sweep_.columns = columns;
+    sweep_.width = batch.width;
+  }
+
+  /// Sets the series that every lane is compared with, and readies the first pass.
+  void set_rows(const Series& batch, Index series, int window) {
+    const Index height = shape_.rows_per_pass;
+    const Index width = batch.width;
+    length_ = batch.length(series);
+    sweep_.end_pass = (length_ + height - 1) / height;
+    sweep_.padding = static_cast<int>(sweep_.end_pass * height - length_);
+    rows_.resize(sweep_.end_pass * height * width);
+    std::fill_n(rows_.begin(), height * width, kInfinity);
+    const double* source = batch.values.data + batch.offsets[series] * width;
+    for (Index pass = 0; pass < sweep_.end_pass; ++pass) {
+      T* block = rows_.data() + pass * height * width;
+      for (Index r = pass == 0 ? sweep_.padding : 0; r < height; ++r, source += width) {
+        for (Index k = 0; k < width; ++k) block[k * height + r] = static_cast<T>(source[k]);
+      }
+    }
+    sweep_.rows = rows_.data();
+    ranges_.assign(sweep_.end_pass, {0, longest_});
+    sweep_.ranges = ranges_.data();
+    sweep_.band = nullptr;
+    if (window != kNoWindow) set_band(window);
+    clear_front();
+  }
+
+  void clear_front() { sweep_.front = front_.assign(front_size(), kInfinity); }
+
+  [[nodiscard]] const Sweep<T>& whole() const { return sweep_; }
+  [[nodiscard]] SweepShape shape() const { return shape_; }
+  [[nodiscard]] Index longest() const { return longest_; }
+  [[nodiscard]] Index front_size() const { return (longest_ + 1) * shape_.lanes; }
+  [[nodiscard]] std::span<ColumnRange> ranges() { return ranges_; }
+  /// The least cost of a lane's whole path, once every pass has run.
+  [[nodiscard]] T total(std::size_t lane) const {
+    if (lengths_[lane] <= ranges_.back().first) return kInfinity;
+    return sweep_.front[lengths_[lane] * shape_.lanes + lane];
+  }
+
+ private:
+  void set_band(Index window) {
+    const Index height = shape_.rows_per_pass;
+    const Index lanes = shape_.lanes;
+    const auto behind = [&](Index length) {
+      return std::min(window + std::max<Index>(0, length_ - length), length_);
+    };
+    const auto ahead = [&](Index length) {
+      return std::min(window + std::max<Index>(0, length - length_), length);
+    };
+    const Index most_behind = behind(*std::min_element(lengths_.begin(), lengths_.end()));
+    const Index most_ahead = ahead(longest_);
+    T* centre = band_.assign((most_behind + most_ahead + 2 * height) * lanes, kInfinity) +
+                (most_behind + height) * lanes;
+    for (std::size_t lane = 0; lane < lengths_.size(); ++lane) {
+      for (Index lag = -behind(lengths_[lane]); lag <= ahead(lengths_[lane]); ++lag) {
+        centre[lag * lanes + static_cast<Index>(lane)] = 0;
+      }
+    }
+    sweep_.band = centre + sweep_.padding * lanes;
+    for (Index pass = 0; pass < sweep_.end_pass; ++pass) {
+      const Index top = pass * height - sweep_.padding;
+      ranges_[pass] = {std::max<Index>(0, top - most_behind),
+                       std::min(longest_, top + height + most_ahead)};
+    }
+  }
+
+  SweepShape shape_ = sweep_shape<T>();
+  Sweep<T> sweep_;
+  Index length_ = 0;
+  Index longest_ = 0;
+  std::vector<Index> lengths_;
+  std::vector<T> rows_;
+  std::vector<ColumnRange> ranges_;
+  LaneArray<T> columns_;
+  LaneArray<T> band_;
+  LaneArray<T> front_;
+};
+
+}  // namespace fabtrace::kernels::cpu
