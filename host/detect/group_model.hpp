@@ -34,6 +34,18 @@ class GroupModel {
   virtual std::vector<RunResult> score(const RunSet& runs, const kernels::Cube& aligned,
                                        const Engine& engine) = 0;
 
+  /// Tests the first complete runs after a maintenance, at least kLeastTrainingRuns, and updates
+  /// the model if they pass. The caller fills in chamber, recipe and runs.
+  virtual Requalification requalify(const RunSet& /*runs*/, const kernels::Cube& /*aligned*/,
+                                    const RequalifyOptions& /*options*/, const Engine& /*engine*/) {
+    return {.note = "this method has no maintenance test; fit it again on runs made since"};
+  }
+
+  [[nodiscard]] virtual std::vector<Sensitivity> sensitivity(
+      std::span<const std::string> /*sensors*/) const {
+    return {};
+  }
+
   /// Fills in instants, reference_run, sensors, constant_sensors and limits. `sensors` are the
   /// training runs'.
   virtual void summarise(std::span<const std::string> sensors, GroupSummary& summary) const = 0;
