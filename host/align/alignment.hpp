@@ -49,6 +49,10 @@ std::vector<AlignedCube> apply_alignments(std::span<const AlignJob> jobs, const 
 
 AlignedCube apply_alignment(const Alignment& alignment, const RunSet& runs, const Engine& engine);
 
+/// The attributes that files of alignments and of distances share.
+void write_warp_settings(Derivative derivative, Scale scale, std::optional<int> window,
+                         io::H5Group& group);
+
 void write_alignment(const Alignment& alignment, io::H5Group& group);
 /// Throws InputError if what is stored is inconsistent.
 Alignment read_alignment(const io::H5Group& group);
