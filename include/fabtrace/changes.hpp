@@ -1,0 +1,158 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <limits>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "fabtrace/engine.hpp"
+#include "fabtrace/runs.hpp"
+
+namespace fabtrace {
+
+enum class FeatureKind { value, arc_length, mean, duration };
+
+/// One number for each run, in production order.
+struct Feature {
+  std::string name;
+  std::vector<double> values;             ///< NaN where missing.
+  FeatureKind kind = FeatureKind::value;  ///< `value` is a column of the user's own table.
+  std::string sensor;
+  std::string step;  ///< Or phase.
+  std::string unit;
+};
+
+/// The features of one chamber and recipe.
+struct FeatureTable {
+  std::vector<Feature> features;
+  std::vector<std::string> runs;              ///< One id for each value, or empty to number them.
+  std::vector<std::optional<double>> starts;  ///< Likewise; seconds since 1970-01-01 UTC.
+  std::string chamber;
+  std::string recipe;
+};
+
+/// A part of a run that features are taken over, in place of the recipe steps.
+struct Phase {
+  std::string name;
+  std::vector<std::string> steps;  ///< Empty takes every step.
+  double from = 0;                 ///< Seconds into the run, both ends included.
+  double to = std::numeric_limits<double>::infinity();
+
+  /// Reads "NAME=STEP,STEP" or "NAME=FROM..TO".
+  static Phase parse(const std::string& text);
+};
+
+/// `evidence` asks for a feature whose change is a ChangeKind::step; `scree` takes the weights
+/// before the elbow, whatever their evidence.
+enum class SignificanceRule { evidence, scree };
+
+struct ChangeOptions {
+  bool arc_lengths = true;
+  bool means = true;
+  bool durations = false;
+  std::vector<Phase> phases;
+
+  int max_segments = 10;
+  int min_size = 2;
+  std::optional<double> penalty;  ///< For each change; the logarithm of the count of values.
+  bool drop_outliers = false;     ///< Treats isolated wild values as missing.
+
+  bool raw_shifts = false;  ///< Fuses shifts in their own units, not in deviations.
+  int merge_within = 2;     ///< Runs.
+  SignificanceRule rule = SignificanceRule::evidence;
+  double alpha = 0.001;             ///< Of a false step, for each chamber and recipe.
+  std::optional<double> threshold;  ///< In place of `rule`: weights above this.
+  std::optional<int> top;           ///< In place of `rule`: this many of the greatest weights.
+};
+
+/// What a feature's change amounts to, from the least to the most.
+enum class ChangeKind {
+  weak,       ///< The noise could explain it.
+  excursion,  ///< It opens or closes a stretch of under five runs.
+  drift,      ///< The level did move, but a slope fits better than a step.
+  step        ///< A lasting move that the noise cannot explain.
+};
+
+struct FeatureChange {
+  std::size_t after = 0;  ///< Rows before the change, missing ones included.
+  double shift = 0;       ///< Mean of the segment after, less that of the one before.
+  double level = 0;       ///< Mean of the segment before.
+  ChangeKind kind = ChangeKind::weak;
+  double p_value = 1;  ///< Corrected for every feature and place that was searched.
+};
+
+struct FeatureChanges {
+  Feature feature;
+  std::vector<FeatureChange> changes;
+  std::optional<double> log_likelihood;  ///< None where there was nothing to segment.
+  double deviation = 0;                  ///< Pooled within the segments.
+  std::vector<std::size_t> outliers;     ///< Rows of isolated wild values, from 0.
+  std::string note;                      ///< Why there are no changes, or why some may be missed.
+};
+
+/// One feature's part in a fused change.
+struct FeatureMove {
+  std::size_t feature = 0;  ///< Index into GroupChanges::features.
+  double level = 0;         ///< Before, in the feature's unit.
+  double shift = 0;         ///< In the feature's unit.
+  double deviations = 0;    ///< The shift over the pooled deviation.
+  ChangeKind kind = ChangeKind::weak;
+};
+
+/// What a quality figure did across a significant change of the sensors.
+struct QualityMove {
+  std::size_t figure = 0;  ///< Index into GroupChanges::quality.
+  /// Of its mean, between the significant changes on either side; none without measurements.
+  std::optional<double> shift;
+  std::optional<std::size_t> nearest;  ///< The `after` of the figure's own nearest change.
+};
+
+struct FusedChange {
+  std::size_t after = 0;
+  std::string run;              ///< The first run after the change.
+  std::optional<double> start;  ///< Its date.
+  double weight = 0;            ///< W, the sum of absolute shifts.
+  double total_shift = 0;       ///< T, the sum of signed shifts.
+  bool significant = false;
+  bool at_maintenance = false;
+  ChangeKind kind = ChangeKind::weak;  ///< The most that any of its moves amounts to.
+  std::vector<FeatureMove> moves;      ///< Steps first, then by size in deviations.
+  std::vector<QualityMove> quality;
+};
+
+struct GroupChanges {
+  std::string chamber;
+  std::string recipe;
+  std::vector<std::string> runs;
+  std::vector<std::optional<double>> starts;
+  std::vector<FeatureChanges> features;
+  std::vector<FusedChange> fused;  ///< By falling weight, so this is the scree.
+  std::size_t elbow = 0;           ///< How many of `fused` come before the scree's elbow.
+  std::vector<FeatureChanges> quality;
+};
+
+struct ChangeReport {
+  std::vector<GroupChanges> groups;
+};
+
+/// Finds when each chamber and recipe changed. The figures of `quality` are joined by run id and
+/// segmented too, but take no part in the fusion.
+ChangeReport find_changes(const RunSource& runs, const ChangeOptions& options = {},
+                          const FeatureTable& quality = {}, const Engine& engine = Engine());
+
+/// The same from ready features, one table for each chamber and recipe.
+ChangeReport find_changes(std::vector<FeatureTable> tables, const ChangeOptions& options = {},
+                          const FeatureTable& quality = {}, const Engine& engine = Engine());
+
+/// Fuses changes that were found elsewhere. Runs and dates are left empty.
+std::vector<FusedChange> fuse_changes(std::span<const FeatureChanges> features,
+                                      const ChangeOptions& options = {});
+
+/// Reads a CSV file whose first column is the run id and whose other numeric columns are quality
+/// figures. A column with a usual name for a run id is preferred to the first.
+FeatureTable read_quality(const std::filesystem::path& file, const Monitor& monitor = {});
+
+}  // namespace fabtrace
