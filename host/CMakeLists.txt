@@ -1,7 +1,7 @@
 fabtrace_layer(fabtrace align changes cycle_time cycle_time/* detect detect/* doctor engine jobs
                match online runs spectra stats study synth)
 target_link_libraries(fabtrace PUBLIC fabtrace_io
-                      PRIVATE fabtrace_kernels fmt::fmt Threads::Threads ${CMAKE_DL_LIBS})
+                      PRIVATE fabtrace_kernels fmt::fmt PkgConfig::XXHash Threads::Threads ${CMAKE_DL_LIBS})
 set_source_files_properties(engine/engine.cpp PROPERTIES
                             COMPILE_DEFINITIONS "FABTRACE_VERSION=\"${PROJECT_VERSION}\"")
 

@@ -1,15 +1,24 @@
 #include "host/cli/exit_code.hpp"
 
+#include <chrono>
 #include <cstdio>
 #include <new>
+#include <thread>
 
 #include "fabtrace/error.hpp"
+#include "host/jobs/cluster.hpp"
 #include "host/present/text_table.hpp"
 
 namespace fabtrace::cli {
 
 int report_failure(const std::string& message, int code) {
-  std::fprintf(stderr, "fabtrace: error: %s\n", present::printable(message).c_str());
+  std::string place;
+  if (const int rank = jobs::launched_as().rank; rank > 0) {
+    // Most failures strike every rank alike. The leader then ends the job before others repeat it.
+    std::this_thread::sleep_for(std::chrono::seconds(2));
+    place = "rank " + std::to_string(rank) + ": ";
+  }
+  std::fprintf(stderr, "fabtrace: error: %s\n", present::printable(place + message).c_str());
   return code;
 }
 

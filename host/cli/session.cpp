@@ -11,6 +11,8 @@
 #include <utility>
 
 #include "host/cli/exit_code.hpp"
+#include "host/engine/resources.hpp"
+#include "host/jobs/cluster.hpp"
 #include "host/present/text_table.hpp"
 
 namespace fabtrace::cli {
@@ -31,6 +33,8 @@ std::size_t parse_size(const std::string& text) {
   return static_cast<std::size_t>(bytes);
 }
 
+bool speaks_for_the_ranks() { return jobs::placement().rank == 0; }
+
 std::string shell_word(const std::string& word) {
   const auto plain = [](unsigned char letter) {
     return std::isalnum(letter) != 0 ||
@@ -48,9 +52,12 @@ std::string shell_word(const std::string& word) {
 }  // namespace
 
 Session::Session(SessionOptions options)
-    : options_(std::move(options)), progress_(!options_.quiet && isatty(STDERR_FILENO) != 0) {
+    : options_(std::move(options)),
+      progress_(!options_.quiet && speaks_for_the_ranks() && isatty(STDERR_FILENO) != 0) {
   EngineOptions engine = options_.engine;
-  if (!options_.memory.empty()) engine.memory = parse_size(options_.memory);
+  // Work is cut to fit the memory, and every rank must cut it alike.
+  engine.memory = options_.memory.empty() ? jobs::least_of_ranks(default_memory())
+                                          : parse_size(options_.memory);
   if (options_.device) {
     if (*options_.device < 0) throw InputError("--device counts from 0; see fabtrace doctor");
     engine.device = *options_.device;
@@ -59,6 +66,10 @@ Session::Session(SessionOptions options)
   engine.monitor.on_progress = [this](std::string_view task, std::int64_t done,
                                       std::int64_t total) { progress_.update(task, done, total); };
   engine_.emplace(std::move(engine));
+  if (const int ranks = jobs::launched_as().ranks; ranks > jobs::placement().ranks) {
+    warn("this command runs on the first of the " + std::to_string(ranks) +
+         " ranks alone; set FABTRACE_MPI=0 to have each rank run it by itself");
+  }
 }
 
 std::string Session::command_line() const {
@@ -69,10 +80,11 @@ std::string Session::command_line() const {
 
 void Session::print(const std::function<io::Json()>& as_json,
                     const std::function<std::string()>& as_text) {
-  write(options_.json ? as_json().dump(1) + "\n" : as_text());
+  if (speaks_for_the_ranks()) write(options_.json ? as_json().dump(1) + "\n" : as_text());
 }
 
 void Session::write(std::string_view text) {
+  if (!speaks_for_the_ranks()) return;
   progress_.clear();
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     throw Error("cannot write to standard output: " + std::generic_category().message(errno));
@@ -80,12 +92,15 @@ void Session::write(std::string_view text) {
 }
 
 void Session::note(std::string_view message) {
-  if (options_.quiet) return;
+  if (options_.quiet || !speaks_for_the_ranks()) return;
   progress_.clear();
   std::fprintf(stderr, "%s\n", present::printable(std::string(message)).c_str());
 }
 
-void Session::warn(std::string_view message) { note("warning: " + std::string(message)); }
+void Session::warn(std::string_view message) {
+  jobs::relay_warning(message);
+  note("warning: " + std::string(message));
+}
 
 int Session::exit_code() const { return findings_ && options_.fail_on_alarm ? kFindings : kDone; }
 

@@ -1,28 +1,16 @@
 #include "fabtrace/engine.hpp"
 
-#include <unistd.h>
-
-#include <algorithm>
 #include <cstdlib>
-#include <fstream>
 #include <mutex>
 #include <utility>
 
 #include "host/engine/choose_backend.hpp"
+#include "host/engine/resources.hpp"
 #include "kernels/backend.hpp"
 #include "kernels/cpu/vector_target.hpp"
-#include "kernels/parallel.hpp"
 
 namespace fabtrace {
 namespace {
-
-std::size_t machine_memory() {
-  auto bytes = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGE_SIZE));
-  // A container or batch job is killed at its cgroup's limit, long before the machine is full.
-  std::size_t limit = 0;
-  if (std::ifstream("/sys/fs/cgroup/memory.max") >> limit) bytes = std::min(bytes, limit);
-  return bytes;
-}
 
 void honour_vector_target() {
   static std::once_flag once;
@@ -36,8 +24,8 @@ EngineOptions with_defaults(EngineOptions options) {
   if (options.threads < 0 || options.threads > kMostThreads) {
     throw InputError("--threads must be between 1 and 4096, or 0 for every core");
   }
-  if (options.threads == 0) options.threads = kernels::available_cores();
-  if (options.memory == 0) options.memory = machine_memory() / 2;
+  if (options.threads == 0) options.threads = default_threads();
+  if (options.memory == 0) options.memory = default_memory();
   return options;
 }
 

@@ -12,7 +12,7 @@
 namespace fabtrace::jobs {
 
 struct Batch {
-  std::string task;           ///< Shown with progress, and names the checkpoints.
+  std::string task;           ///< Shown with progress, and names its checkpoint file.
   std::vector<double> costs;  ///< One for each job; the costliest are handed out first.
   /// Optional: this rank will compute the job next, so its input can be read meanwhile.
   std::function<void(std::size_t job)> prepare;
@@ -39,5 +39,15 @@ bool is_leader();
 
 /// Gives every rank the leader's bytes.
 void broadcast(std::string& bytes);
+
+/// While one lives, the calls above act on this thread as if there were no other ranks. A batch's
+/// callbacks run within one, so a job may itself run a batch.
+class Alone {
+ public:
+  Alone();
+  Alone(const Alone&) = delete;
+  Alone& operator=(const Alone&) = delete;
+  ~Alone();
+};
 
 }  // namespace fabtrace::jobs
