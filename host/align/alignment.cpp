@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/align/moments.hpp"
 #include "host/align/paths.hpp"
 #include "host/align/reference.hpp"
 #include "host/align/steering.hpp"
@@ -49,17 +50,11 @@ Alignment learn_alignment(const RunSet& runs, const AlignOptions& options, const
   }
   Alignment alignment{options};
   if (!options.reference_run.empty()) alignment.options.reference = ReferenceChoice::named;
-  const std::vector<double> deviations = sensor_deviations(runs);
-  for (std::size_t sensor = 0; sensor < runs.width(); ++sensor) {
-    if (!std::isfinite(deviations[sensor])) {
-      throw InputError("sensor '" + runs.catalog.sensors[sensor] +
-                       "' has readings too large to square; leave it out with --ignore");
-    }
-    const bool scaled = options.scale == Scale::deviation && deviations[sensor] > 0;
-    alignment.scale.push_back(scaled ? deviations[sensor] : 1);
-  }
+  SensorMoments moments(runs.width());
+  moments.add(runs);
+  alignment.scale = moments.divisors(options.scale, runs.catalog.sensors);
   if (options.progress_sensor.empty()) {
-    alignment.steering = steering_sensors(runs, deviations, options.steering_p);
+    alignment.steering = steering_sensors(runs, moments.deviations(), options.steering_p);
   } else {
     alignment.steering = {progress_sensor_index(runs.catalog, options.progress_sensor)};
     alignment.options.derivative = Derivative::none;

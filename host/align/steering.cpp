@@ -67,32 +67,6 @@ double anova_p(const std::vector<StepSample>& steps, std::size_t sensor) {
 
 }  // namespace
 
-std::vector<double> sensor_deviations(const RunSet& runs) {
-  const std::size_t width = runs.width();
-  const auto samples = static_cast<std::size_t>(runs.offsets.back());
-  std::vector<double> mean(width);
-  std::vector<double> reach(width);
-  for (std::size_t row = 0; row < samples; ++row) {
-    for (std::size_t k = 0; k < width; ++k) {
-      const double value = runs.values[row * width + k];
-      mean[k] += value;
-      reach[k] = std::max(reach[k], std::abs(value - runs.values[k]));
-    }
-  }
-  for (double& sum : mean) sum /= static_cast<double>(samples);
-  std::vector<double> deviations(width);
-  for (std::size_t row = 0; row < samples; ++row) {
-    for (std::size_t k = 0; k < width; ++k) {
-      const double centred = runs.values[row * width + k] - mean[k];
-      deviations[k] += centred * centred;
-    }
-  }
-  for (std::size_t k = 0; k < width; ++k) {
-    deviations[k] = reach[k] > 0 ? std::sqrt(deviations[k] / static_cast<double>(samples - 1)) : 0;
-  }
-  return deviations;
-}
-
 std::vector<std::int32_t> steering_sensors(const RunSet& runs, std::span<const double> deviations,
                                            double most_p) {
   const std::vector<StepSample> steps = step_samples(runs);

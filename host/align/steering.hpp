@@ -7,9 +7,6 @@
 
 namespace fabtrace::align {
 
-/// Each sensor's standard deviation over all samples, and 0 exactly if it is constant.
-std::vector<double> sensor_deviations(const RunSet& runs);
-
 /// The varying sensors whose step means differ between steps, by one-way ANOVA at level `most_p`.
 /// With no steps, or none passing, all varying sensors.
 std::vector<std::int32_t> steering_sensors(const RunSet& runs, std::span<const double> deviations,

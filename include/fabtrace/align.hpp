@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <filesystem>
 #include <optional>
 #include <string>
 #include <vector>
@@ -47,5 +48,9 @@ struct AlignedRuns {
 /// Maps every run onto the instants of one reference.
 AlignedRuns align_runs(const RunSource& runs, const AlignOptions& options = {},
                        const Engine& engine = Engine());
+
+/// The same, written to an .h5 or .csv file a few runs at a time; the result lacks `values`.
+AlignedRuns write_aligned(const RunSource& runs, const std::filesystem::path& path,
+                          const AlignOptions& options = {}, const Engine& engine = Engine());
 
 }  // namespace fabtrace

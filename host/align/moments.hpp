@@ -1,0 +1,31 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "fabtrace/align.hpp"
+
+namespace fabtrace::align {
+
+/// Each sensor's moments over all samples. They are merged run by run, so it makes no difference
+/// how the runs are cut into sets.
+class SensorMoments {
+ public:
+  explicit SensorMoments(std::size_t width) : mean_(width), squares_(width) {}
+
+  void add(const RunSet& runs);
+
+  [[nodiscard]] const std::vector<double>& means() const { return mean_; }
+  /// Standard deviations, exactly 0 for a constant sensor.
+  [[nodiscard]] std::vector<double> deviations() const;
+  /// What to divide each sensor by. Throws InputError for one whose squares overflow.
+  [[nodiscard]] std::vector<double> divisors(Scale scale, std::span<const std::string> names) const;
+
+ private:
+  double count_ = 0;
+  std::vector<double> mean_;
+  std::vector<double> squares_;
+};
+
+}  // namespace fabtrace::align
