@@ -3,6 +3,8 @@
 #include <cstddef>
 #include <filesystem>
 #include <memory>
+#include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -14,6 +16,10 @@
 namespace fabtrace {
 
 enum class Verdict { ok, out_of_limit, incomplete };
+
+/// As the command line and JSON spell them.
+std::string verdict_name(Verdict verdict);
+std::string method_name(Method method);
 
 /// A sensor and step behind a verdict.
 struct Cause {
@@ -42,6 +48,24 @@ struct RunResult {
   std::vector<Cause> causes;          ///< Largest share first; empty unless out of limit.
   std::vector<std::string> notes;
 };
+
+/// An alarm, or a severity of 1.5 or more. Calibrated limits leave about one good run in a hundred
+/// just outside them, and such a run is neither.
+bool needs_attention(const RunResult& result);
+
+/// Verdicts beside what is known of the runs.
+struct LabelScores {
+  std::size_t good = 0;
+  std::size_t faulty = 0;
+  std::size_t incomplete = 0;    ///< Counted as neither.
+  std::size_t detections = 0;    ///< Faulty runs out of limit.
+  std::size_t false_alarms = 0;  ///< Good runs out of limit.
+  std::optional<double> auc;     ///< Of the severity; none unless there are runs of both kinds.
+};
+
+/// `good_runs` are indices into `results`; every other run is taken as faulty.
+LabelScores compare_with_labels(std::span<const RunResult> results,
+                                std::span<const std::size_t> good_runs);
 
 /// The least shift of one sensor, lasting one step, that is found 9 times in 10.
 struct Sensitivity {
