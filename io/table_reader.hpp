@@ -6,6 +6,7 @@
 #include <initializer_list>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,6 +20,18 @@ namespace fabtrace::io {
 
 /// A fault in one row. The reader that threw it can go on to the next.
 class BadRow : public InputError {
+ public:
+  using InputError::InputError;
+};
+
+/// A file with no header and no rows.
+class EmptyTable : public InputError {
+ public:
+  using InputError::InputError;
+};
+
+/// A date such as 01/02/2024, in a file where nothing tells day from month.
+class AmbiguousDate : public InputError {
  public:
   using InputError::InputError;
 };
@@ -81,9 +94,11 @@ class TableReader {
   [[nodiscard]] double number(std::size_t column) const;
   /// The same with nothing in place of the exception.
   [[nodiscard]] std::optional<double> try_number(std::size_t column) const;
+  /// Many cells at once, with NaN where there is no number; returns how many those are.
+  std::size_t numbers(std::span<const std::size_t> columns, double* values) const;
   /// Seconds since 1970-01-01 UTC, or NaN if the cell is missing. A plain number is seconds, or
   /// milli-, micro- or nanoseconds if it is too large for that. Throws BadRow for anything else,
-  /// and InputError if nothing in the file tells day from month.
+  /// and AmbiguousDate.
   [[nodiscard]] double date(std::size_t column) const;
 
   /// Such as: data.csv, line 7, column "RF Power".
@@ -98,6 +113,9 @@ class TableReader {
   struct State;
   std::unique_ptr<State> state_;
 };
+
+/// The order of day and month that the first telling date in a file proves, if any does.
+DateOrder find_date_order(const std::filesystem::path& path, const TextOptions& options);
 
 /// The files that `paths` name, with each folder replaced by the tables in it and below it, in
 /// natural order (run2 before run10). Throws InputError if a path leads to none.

@@ -7,6 +7,18 @@ namespace {
 
 constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
 
+std::string with_padded_numbers(std::string_view text) {
+  constexpr std::size_t kWidth = 20;
+  std::string padded;
+  while (!text.empty()) {
+    const std::size_t digits = std::min(text.find_first_not_of("0123456789"), text.size());
+    if (digits > 0 && digits < kWidth) padded.append(kWidth - digits, '0');
+    padded += text.substr(0, digits + 1);
+    text.remove_prefix(std::min(digits + 1, text.size()));
+  }
+  return padded;
+}
+
 }  // namespace
 
 std::string_view trimmed(std::string_view text) {
@@ -64,6 +76,10 @@ std::string in_quotes(std::string_view text) {
   std::size_t kept = std::min<std::size_t>(text.size(), 60);
   while (kept > 0 && kept < text.size() && (text[kept] & 0xC0) == 0x80) --kept;
   return '"' + std::string(text.substr(0, kept)) + (kept < text.size() ? "...\"" : "\"");
+}
+
+bool naturally_before(std::string_view left, std::string_view right) {
+  return std::pair(with_padded_numbers(left), left) < std::pair(with_padded_numbers(right), right);
 }
 
 std::vector<std::string> split(std::string_view text, char separator) {

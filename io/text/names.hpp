@@ -26,6 +26,9 @@ std::string list_names(std::span<const std::string> names, std::size_t most = 12
 /// A user's text in quotes, cut short if long, for messages.
 std::string in_quotes(std::string_view text);
 
+/// Compares runs of digits as numbers, so that "run2" comes before "run10".
+bool naturally_before(std::string_view left, std::string_view right);
+
 std::vector<std::string> split(std::string_view text, char separator);
 
 }  // namespace fabtrace::io

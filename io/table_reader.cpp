@@ -1,0 +1,268 @@
+#include "io/table_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "io/text/cells.hpp"
+#include "io/text/dates.hpp"
+#include "io/text/dialect.hpp"
+#include "io/text/names.hpp"
+
+namespace fabtrace::io {
+namespace {
+
+constexpr double kNoValue = std::numeric_limits<double>::quiet_NaN();
+
+enum class RowRole { data, passed_over, remark };
+
+}  // namespace
+
+struct TableReader::State {
+  State(const std::filesystem::path& path, TextOptions text_options, TableSettings table_settings)
+      : options(std::move(text_options)),
+        settings(std::move(table_settings)),
+        records(path, options.encoding, settings),
+        dialect(learn_dialect(records, options, settings)),
+        scratch(dialect.names.size() + 1) {
+    for (const auto& word : options.missing) {
+      if (const auto value = parse_number(word, '.')) sentinels.push_back(*value);
+    }
+    if (dialect.recoded) warn_of_code_page();
+  }
+
+  void warn_of_code_page() {
+    if (std::exchange(warned_of_code_page, true)) return;
+    settings.monitor.warn(records.file().name() +
+                          " is not UTF-8 and is read as Windows-1252; if names look wrong, give "
+                          "its --encoding");
+  }
+
+  std::string_view text(std::size_t column) {
+    bool recoded = false;
+    const std::string_view cell =
+        cell_text(cells[column], scratch[std::min(column, dialect.names.size())], recoded);
+    if (recoded) warn_of_code_page();
+    return cell;
+  }
+
+  bool blank_from(std::size_t column) {
+    while (column < cells.size() && text(column).empty()) ++column;
+    return column >= cells.size();
+  }
+
+  bool repeats(const std::vector<std::string>& heading) {
+    for (std::size_t column = 0; column < std::min(cells.size(), heading.size()); ++column) {
+      if (text(column) != heading[column]) return false;
+    }
+    return cells.size() >= dialect.least_cells;
+  }
+
+  RowRole role_of_row() {
+    if (records.line() <= dialect.lines_before_data) return RowRole::passed_over;
+    const std::size_t width = dialect.names.size();
+    if (blank_from(1)) {
+      const std::string_view first = text(0);
+      if (first.empty()) {
+        return width == 1 && cells[0] == "\"\"" ? RowRole::data : RowRole::passed_over;
+      }
+      if (first.starts_with('#') && !is_missing_word(first)) return RowRole::passed_over;
+      const bool sentence = first.find(' ') != std::string_view::npos && !read_date(first).any();
+      if (width > 1 && settings.reading == Reading::whole && sentence) return RowRole::remark;
+    }
+    if (cells[0].starts_with("# ") && cells.size() != width) return RowRole::passed_over;
+    for (const auto& heading : dialect.heading_rows) {
+      if (repeats(heading)) return RowRole::passed_over;
+    }
+    return RowRole::data;
+  }
+
+  void fit_to_header() {
+    const std::size_t width = dialect.names.size();
+    if (cells.size() < dialect.least_cells || !blank_from(width)) {
+      const char* remedy = cells.size() > width ? "put quotes around cells that hold the delimiter"
+                           : records.unterminated()
+                               ? "the file seems cut off: copy it again, or remove that line"
+                               : "complete the row or remove it";
+      throw BadRow(fmt::format("{}, line {}, column {}: {} cells where the header has {}; {}",
+                               records.file().name(), records.line(),
+                               std::min(cells.size(), width) + 1, cells.size(), width, remedy));
+    }
+    cells.resize(width);
+  }
+
+  [[nodiscard]] bool is_reading(double value) const {
+    return std::isfinite(value) && std::ranges::find(sentinels, value) == sentinels.end();
+  }
+
+  bool quick_number(std::size_t column, double& value) const {
+    return parse_plain_number(cells[column], dialect.marks[column] == ',' ? ',' : '.', value) &&
+           is_reading(value);
+  }
+
+  TextOptions options;
+  TableSettings settings;
+  RecordReader records;
+  Dialect dialect;
+  RawCells cells;
+  std::vector<std::string> scratch;
+  std::vector<double> sentinels;
+  std::int64_t remarks = 0;
+  std::string first_remark;
+  bool warned_of_code_page = false;
+};
+
+TableReader::TableReader(const std::filesystem::path& path, const TextOptions& options,
+                         TableSettings settings)
+    : state_(std::make_unique<State>(path, options, std::move(settings))) {}
+TableReader::TableReader(TableReader&&) noexcept = default;
+TableReader& TableReader::operator=(TableReader&&) noexcept = default;
+TableReader::~TableReader() = default;
+
+const std::string& TableReader::source() const { return state_->records.file().name(); }
+const std::vector<std::string>& TableReader::names() const { return state_->dialect.names; }
+const std::vector<std::string>& TableReader::units() const { return state_->dialect.units; }
+ColumnKind TableReader::kind(std::size_t column) const { return state_->dialect.kinds[column]; }
+bool TableReader::ready() const { return state_->records.ready(); }
+std::int64_t TableReader::line() const { return state_->records.line(); }
+InputFile TableReader::input() const { return state_->records.file().summary(); }
+std::string_view TableReader::text(std::size_t column) const { return state_->text(column); }
+
+std::optional<std::size_t> TableReader::find(std::string_view name) const {
+  return find_name(names(), name);
+}
+
+std::optional<std::size_t> TableReader::guess(std::initializer_list<std::string_view> usual) const {
+  for (const std::string_view name : usual) {
+    if (const auto column = find(name)) return column;
+  }
+  return std::nullopt;
+}
+
+std::size_t TableReader::require(std::string_view name, std::string_view flag) const {
+  if (const auto column = find(name)) return *column;
+  throw InputError(fmt::format("{} has no column {}; give {} one of: {}", source(), in_quotes(name),
+                               flag, list_names(names(), 30)));
+}
+
+bool TableReader::next() {
+  State& state = *state_;
+  while (state.records.next(state.dialect.delimiter, state.cells)) {
+    const RowRole role = state.role_of_row();
+    if (role == RowRole::data) {
+      if (state.cells.size() != names().size()) state.fit_to_header();
+      return true;
+    }
+    if (role == RowRole::remark && state.remarks++ == 0) {
+      state.first_remark = fmt::format("line {}: {}", line(), in_quotes(text(0)));
+    }
+  }
+  if (const auto count = std::exchange(state.remarks, 0); count > 0) {
+    state.settings.monitor.warn(fmt::format("{}: lines of plain text left out: {}, first on {}",
+                                            source(), count, state.first_remark));
+  }
+  return false;
+}
+
+bool TableReader::missing(std::size_t column) const {
+  const std::optional<double> value = try_number(column);
+  return value && std::isnan(*value);
+}
+
+std::optional<double> TableReader::try_number(std::size_t column) const {
+  State& state = *state_;
+  if (double value = 0; state.quick_number(column, value)) return value;
+  const std::string_view cell = text(column);
+  const auto& words = state.options.missing;
+  if (is_missing_word(cell) || std::ranges::find(words, cell) != words.end()) return kNoValue;
+  char& mark = state.dialect.marks[column];
+  const char tried = mark != 0 ? mark : '.';
+  std::optional<double> value = parse_number(cell, tried);
+  if (state.options.decimal == DecimalMark::automatic && (!value || mark == 0)) {
+    const std::optional<double> other = parse_number(cell, other_mark(tried));
+    // Semicolons are chosen because the comma is the decimal mark.
+    if (other && (!value || (state.dialect.delimiter == ';' && cell.find(',') != cell.npos))) {
+      if (mark == 0) mark = ',';
+      value = other;
+    } else if (value && other && value != other && cell.find(',') != cell.npos) {
+      throw InputError(
+          fmt::format("{}: {} could be {} or {}; give --decimal comma or --decimal point",
+                      place(column), in_quotes(cell), *other, *value));
+    }
+  }
+  return value && !state.is_reading(*value) ? kNoValue : value;
+}
+
+double TableReader::number(std::size_t column) const {
+  if (const auto value = try_number(column)) return *value;
+  fail(column, in_quotes(text(column)) + " is not a number; correct it, or name it with --missing");
+}
+
+std::size_t TableReader::numbers(std::span<const std::size_t> columns, double* values) const {
+  std::size_t lacking = 0;
+  for (const std::size_t column : columns) {
+    if (!state_->quick_number(column, *values)) {
+      *values = try_number(column).value_or(kNoValue);
+      lacking += std::isnan(*values) ? 1 : 0;
+    }
+    ++values;
+  }
+  return lacking;
+}
+
+double TableReader::date(std::size_t column) const {
+  const std::string_view cell = text(column);
+  const DateReadings readings = read_date(cell);
+  if (!readings.any()) {
+    if (const auto count = try_number(column)) return epoch_seconds(*count);
+    fail(column, in_quotes(cell) + " is not a date; write it like 2024-03-01 08:15:00");
+  }
+  const auto& words = state_->options.missing;
+  if (std::ranges::find(words, cell) != words.end()) return kNoValue;
+  DateOrder& order = state_->dialect.date_order;
+  if (order == DateOrder::automatic && readings.day_first != readings.month_first) {
+    order = readings.proof();
+    if (order == DateOrder::automatic && state_->records.file().repeatable()) {
+      order = find_date_order(source(), state_->options);
+    }
+    if (order == DateOrder::automatic) {
+      throw AmbiguousDate(
+          fmt::format("{}: in {} either the day or the month could come first; give --day-first or "
+                      "--month-first",
+                      place(column), in_quotes(cell)));
+    }
+  }
+  if (const auto seconds = readings.in_order(order)) return *seconds;
+  fail(column, fmt::format("{} is no date with the {} first, as the others are read; correct it, "
+                           "or give --day-first or --month-first",
+                           in_quotes(cell), order == DateOrder::day_first ? "day" : "month"));
+}
+
+std::string TableReader::place(std::size_t column) const {
+  return fmt::format("{}, line {}, column {}", source(), line(), in_quotes(names()[column]));
+}
+
+void TableReader::fail(std::size_t column, std::string_view problem) const {
+  throw BadRow(fmt::format("{}: {}", place(column), problem));
+}
+
+DateOrder find_date_order(const std::filesystem::path& path, const TextOptions& options) {
+  TableReader table(path, options);
+  for (;;) {
+    try {
+      if (!table.next()) return DateOrder::automatic;
+    } catch (const BadRow&) {
+      continue;
+    }
+    for (std::size_t column = 0; column < table.names().size(); ++column) {
+      if (table.kind(column) == ColumnKind::number) continue;
+      const DateOrder order = read_date(table.text(column)).proof();
+      if (order != DateOrder::automatic) return order;
+    }
+  }
+}
+
+}  // namespace fabtrace::io

@@ -1,0 +1,214 @@
+#include <fmt/core.h>
+#include <iconv.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstring>
+
+#include "io/text/byte_stream.hpp"
+#include "io/text/names.hpp"
+
+namespace fabtrace::io {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::size_t kDecodingBlock = 1 << 16;
+
+/// Lets the first bytes of a stream be seen before they are read.
+class PeekedBytes : public ByteStream {
+ public:
+  explicit PeekedBytes(std::shared_ptr<ByteStream> from) : from_(std::move(from)) {
+    std::array<char, 4096> block{};
+    // A line of text may be shorter than a signature, and must not be waited on.
+    while (head_.size() < 4 && head_.find('\n') == std::string::npos) {
+      const std::size_t count = from_->read(block.data(), block.size());
+      if (count == 0) break;
+      head_.append(block.data(), count);
+    }
+  }
+
+  [[nodiscard]] std::string_view head() const { return head_; }
+
+  std::size_t read(char* to, std::size_t room) override {
+    if (head_.empty()) return from_->read(to, room);
+    const std::size_t count = head_.copy(to, room);
+    head_.erase(0, count);
+    return count;
+  }
+  [[nodiscard]] bool ready() const override { return !head_.empty() || from_->ready(); }
+
+ private:
+  std::shared_ptr<ByteStream> from_;
+  std::string head_;
+};
+
+class UnzippedBytes : public ByteStream {
+ public:
+  UnzippedBytes(std::unique_ptr<ByteStream> from, std::string name)
+      : from_(std::move(from)), name_(std::move(name)), block_(kDecodingBlock, '\0') {
+    if (inflateInit2(&stream_, 16 + MAX_WBITS) != Z_OK) throw std::bad_alloc();
+  }
+  UnzippedBytes(const UnzippedBytes&) = delete;
+  UnzippedBytes& operator=(const UnzippedBytes&) = delete;
+  ~UnzippedBytes() override { inflateEnd(&stream_); }
+
+  std::size_t read(char* to, std::size_t room) override {
+    stream_.next_out = reinterpret_cast<Bytef*>(to);
+    stream_.avail_out = room;
+    while (stream_.avail_out == room) {
+      if (stream_.avail_in == 0 && !output_pending_) {
+        stream_.next_in = reinterpret_cast<Bytef*>(block_.data());
+        stream_.avail_in = from_->read(block_.data(), block_.size());
+        if (stream_.avail_in == 0 && stream_.total_in == 0) break;
+        if (stream_.avail_in == 0) fail("truncated");
+      }
+      const int status = inflate(&stream_, Z_SYNC_FLUSH);
+      if (status != Z_OK && status != Z_STREAM_END && status != Z_BUF_ERROR) fail("damaged");
+      output_pending_ = status == Z_OK && stream_.avail_out == 0;
+      // Files that were joined with cat are one stream after another.
+      if (status == Z_STREAM_END) inflateReset(&stream_);
+    }
+    return room - stream_.avail_out;
+  }
+  [[nodiscard]] bool ready() const override {
+    return stream_.avail_in > 0 || output_pending_ || from_->ready();
+  }
+
+ private:
+  [[noreturn]] void fail(const char* state) const {
+    throw InputError(fmt::format("{} is a {} gzip file; copy or make it again", name_, state));
+  }
+
+  std::unique_ptr<ByteStream> from_;
+  std::string name_;
+  std::string block_;
+  z_stream stream_{};
+  bool output_pending_ = false;
+};
+
+class RecodedBytes : public ByteStream {
+ public:
+  RecodedBytes(std::unique_ptr<ByteStream> from, std::string name, std::string encoding)
+      : from_(std::move(from)),
+        name_(std::move(name)),
+        encoding_(std::move(encoding)),
+        converter_(iconv_open("UTF-8", encoding_.c_str())),
+        block_(kDecodingBlock, '\0') {
+    if (reinterpret_cast<std::intptr_t>(converter_) == -1) {
+      throw InputError(fmt::format("--encoding {} is unknown; give a name such as CP1252 or CP932",
+                                   in_quotes(encoding_)));
+    }
+  }
+  RecodedBytes(const RecodedBytes&) = delete;
+  RecodedBytes& operator=(const RecodedBytes&) = delete;
+  ~RecodedBytes() override { iconv_close(converter_); }
+
+  std::size_t read(char* to, std::size_t room) override {
+    char* out = to;
+    while (out == to) {
+      if (starved_ && !refill()) break;
+      const bool whole = iconv(converter_, &next_, &left_, &out, &room) != std::size_t(-1);
+      starved_ = whole || errno == EINVAL;
+      if (!whole && errno == EILSEQ && out == to) fail("is not");
+    }
+    lines_ += std::count(to, out, '\n');
+    return out - to;
+  }
+  [[nodiscard]] bool ready() const override { return !starved_ || from_->ready(); }
+
+ private:
+  bool refill() {
+    if (left_ > 0) std::memmove(block_.data(), next_, left_);
+    next_ = block_.data();
+    const std::size_t count = from_->read(next_ + left_, block_.size() - left_);
+    if (count == 0 && left_ > 0) fail("ends in the middle of a character of");
+    left_ += count;
+    return count > 0;
+  }
+
+  [[noreturn]] void fail(const char* problem) const {
+    throw InputError(
+        fmt::format("{}, line {}: the text {} {}; copy the file again, or give its --encoding",
+                    name_, lines_ + 1, problem, encoding_));
+  }
+
+  std::unique_ptr<ByteStream> from_;
+  std::string name_;
+  std::string encoding_;
+  iconv_t converter_;
+  std::string block_;
+  char* next_ = nullptr;
+  std::size_t left_ = 0;
+  std::int64_t lines_ = 0;
+  bool starved_ = true;
+};
+
+void refuse_foreign_file(std::string_view head, const std::string& name) {
+  constexpr const char* kSaveAsCsv = "save the sheet as CSV and give that file";
+  constexpr const char* kUnpack = "unpack it first (only gzip is read directly)";
+  struct Foreign {
+    std::string_view signature;
+    const char* what;
+    const char* remedy;
+  };
+  static constexpr Foreign kForeign[] = {
+      {"PK\x03\x04", "an Excel workbook or a zip archive",
+       "save the sheet as CSV, or unpack the archive, and give that file"},
+      {"\xD0\xCF\x11\xE0", "an Excel workbook", kSaveAsCsv},
+      {"<?xml", "an XML file or workbook", kSaveAsCsv},
+      {"PAR1\x15", "a Parquet file",
+       "convert it to CSV, as with pandas.read_parquet(FILE).to_csv(\"data.csv\", index=False)"},
+      {"PAR1\0"sv, "a Parquet file", "convert it to CSV"},
+      {"ARROW1", "an Arrow file", "convert it to CSV"},
+      {"\x89HDF", "an HDF5 file", "give a text table here, or the HDF5 file alone and unzipped"},
+      {"MATLAB 5", "a MATLAB file of an older kind", "save it with -v7.3, or as CSV"},
+      {"BZh91AY", "a bzip2 file", kUnpack},
+      {"\xFD\x37zXZ", "an xz file", kUnpack},
+      {"\x28\xB5\x2F\xFD", "a zstd file", kUnpack},
+      {"7z\xBC\xAF", "a 7z archive", kUnpack},
+      {"%PDF-", "a PDF file", "export the data as CSV"}};
+  for (const auto& [signature, what, remedy] : kForeign) {
+    if (head.starts_with(signature)) {
+      throw InputError(fmt::format("{} is {}; {}", name, what, remedy));
+    }
+  }
+}
+
+std::string wide_encoding(std::string_view head) {
+  if (head.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
+  if (head.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
+  if (head.starts_with("\xFF\xFE")) return "UTF-16LE";
+  if (head.starts_with("\xFE\xFF")) return "UTF-16BE";
+  // With no mark, UTF-16 shows in the zero halves of digits and delimiters.
+  std::array<std::size_t, 2> zeros{};
+  for (std::size_t at = 0; at < head.size(); ++at) zeros[at % 2] += head[at] == 0 ? 1 : 0;
+  if (zeros[1] > head.size() / 4 && zeros[0] * 10 < zeros[1]) return "UTF-16LE";
+  if (zeros[0] > head.size() / 4 && zeros[1] * 10 < zeros[0]) return "UTF-16BE";
+  return "";
+}
+
+}  // namespace
+
+std::unique_ptr<ByteStream> decoded(FileBytes& file, const std::string& encoding) {
+  auto bytes = std::make_unique<PeekedBytes>(std::shared_ptr<ByteStream>(&file, [](auto*) {}));
+  if (bytes->head().starts_with("\x1F\x8B")) {
+    bytes = std::make_unique<PeekedBytes>(
+        std::make_shared<UnzippedBytes>(std::move(bytes), file.name()));
+  }
+  const std::string_view head = bytes->head();
+  refuse_foreign_file(head, file.name());
+  // A file's own mark outranks the option, which may be meant for the other files.
+  std::string from = wide_encoding(head);
+  if (from.empty() && !head.starts_with("\xEF\xBB\xBF")) from = encoding;
+  if (!from.empty()) return std::make_unique<RecodedBytes>(std::move(bytes), file.name(), from);
+  if (head.substr(0, head.find_last_not_of('\0') + 1).find('\0') != std::string_view::npos ||
+      head.starts_with('\0')) {
+    throw InputError(file.name() + " is not a text table: it holds binary data; export it as CSV");
+  }
+  return bytes;
+}
+
+}  // namespace fabtrace::io

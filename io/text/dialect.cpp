@@ -1,0 +1,231 @@
+#include "io/text/dialect.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <set>
+#include <span>
+
+#include "io/limits.hpp"
+#include "io/text/cells.hpp"
+#include "io/text/dates.hpp"
+#include "io/text/names.hpp"
+#include "io/text/sample.hpp"
+
+namespace fabtrace::io {
+namespace {
+
+constexpr std::size_t kBytesAhead = 1 << 17;
+constexpr std::ptrdiff_t kLinesAhead = 30;
+
+using DataRows = std::span<const SampleRow>;
+
+struct Survey {
+  char delimiter = ',';
+  Sample sample;
+  HeaderRows header;
+
+  [[nodiscard]] DataRows data() const { return DataRows(sample.rows).subspan(header.data); }
+};
+
+Survey survey(const RecordReader& records, const TextOptions& options) {
+  const std::size_t first_line = options.header_line.value_or(0);
+  Survey seen;
+  seen.delimiter = options.delimiter != 0
+                       ? options.delimiter
+                       : detect_delimiter(records.ahead(), records.ended(), first_line);
+  seen.sample = sample_rows(records.ahead(), records.ended(), seen.delimiter, options, first_line);
+  if (!seen.sample.rows.empty() && options.header_line != 0) {
+    seen.header = find_header(seen.sample.rows, first_line > 0);
+  }
+  return seen;
+}
+
+Survey look_ahead(RecordReader& records, const TextOptions& options, Reading reading) {
+  const auto lines = [&records] {
+    return std::ranges::count_if(records.ahead(),
+                                 [](char byte) { return byte == '\n' || byte == '\r'; });
+  };
+  const auto wants_more = [&] {
+    const std::size_t bytes = records.ahead().size();
+    return bytes < kBytesAhead || (bytes < kMostLineBytes / 2 && lines() < kLinesAhead);
+  };
+  for (;; records.read_more()) {
+    while (wants_more() && (reading == Reading::whole || records.more_is_ready()) &&
+           records.read_more()) {
+    }
+    Survey seen = survey(records, options);
+    const bool has_values = std::ranges::any_of(seen.data(), [](const SampleRow& row) {
+      return std::ranges::any_of(row.cells, &SampleCell::is_value);
+    });
+    if (has_values || records.ended() || (!wants_more() && !seen.data().empty())) return seen;
+  }
+}
+
+const SampleCell& cell_at(const SampleRow& row, std::size_t column) {
+  static const SampleCell kAbsent;
+  return column < row.cells.size() ? row.cells[column] : kAbsent;
+}
+
+ColumnKind usual_kind(DataRows rows, std::size_t column) {
+  std::array<std::size_t, 4> counts{};
+  for (const auto& row : rows) ++counts[static_cast<int>(cell_at(row, column).kind)];
+  counts[static_cast<int>(ColumnKind::empty)] = 0;
+  return static_cast<ColumnKind>(std::ranges::max_element(counts) - counts.begin());
+}
+
+// The nameless column of row numbers that pandas and R write.
+bool counts_rows(DataRows rows) {
+  const std::size_t first = !rows.empty() && rows[0].cells[0].text == "1" ? 1 : 0;
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    if (rows[row].cells[0].text != std::to_string(first + row)) return false;
+  }
+  return true;
+}
+
+std::size_t filled_width(const SampleRow& row) {
+  std::size_t width = row.cells.size();
+  while (width > 0 && row.cells[width - 1].text.empty()) --width;
+  return width;
+}
+
+std::string bare_unit(std::string_view text) {
+  if (text.size() > 1 && (text.starts_with('[') || text.starts_with('('))) {
+    text = text.substr(1, text.size() - 2);
+  }
+  return std::string(text == "-" ? "" : text);
+}
+
+void name_columns(const Survey& seen, const std::string& source, Dialect& dialect) {
+  const SampleRow& first = seen.sample.rows[seen.header.names.value_or(seen.header.data)];
+  std::size_t width = filled_width(first);
+  for (const auto& row : seen.data()) {
+    width = std::max(width, std::min(filled_width(row), first.cells.size()));
+  }
+  if (first.cells.size() > kMostColumns) {
+    throw InputError(fmt::format(
+        "{}, line {}: more than the limit of {} columns; write one row per sample or per reading",
+        source, first.line, kMostColumns));
+  }
+  std::set<std::string> taken;
+  for (std::size_t column = 0; column < width; ++column) {
+    std::string given = seen.header.names ? first.cells[column].text : "";
+    std::ranges::replace(given, '\n', ' ');
+    if (column == 0 && given.starts_with("# ")) given.erase(0, 2);
+    const bool row_numbers = column == 0 && seen.header.names && given.empty() && width > 1;
+    dialect.kinds.push_back(row_numbers && counts_rows(seen.data())
+                                ? ColumnKind::text
+                                : usual_kind(seen.data(), column));
+    std::string name = given.empty() ? fmt::format("column{}", column + 1) : given;
+    if (taken.contains(name)) name += fmt::format(" (column {})", column + 1);
+    taken.insert(name);
+    dialect.names.push_back(name);
+    dialect.units.push_back(
+        seen.header.units ? bare_unit(cell_at(seen.sample.rows[*seen.header.units], column).text)
+                          : "");
+  }
+}
+
+/// Cells that are numbers with one decimal mark only, and those such as 1.234 that suit both.
+struct MarkVotes {
+  std::size_t point = 0;
+  std::size_t comma = 0;
+  bool unclear_point = false;
+
+  [[nodiscard]] char winner() const {
+    return point + comma == 0 ? '\0' : comma > point ? ',' : '.';
+  }
+
+  void count(const SampleCell& cell) {
+    if (cell.kind != ColumnKind::number) return;
+    const auto with_point = parse_number(cell.text, '.');
+    const auto with_comma = parse_number(cell.text, ',');
+    point += with_comma ? 0 : 1;
+    comma += with_point ? 0 : 1;
+    unclear_point |= with_point && with_comma && cell.text.find('.') != std::string::npos;
+  }
+};
+
+// A column's own numbers decide, then the whole table's, then the custom for its delimiter.
+std::vector<char> decimal_marks(DataRows rows, const Dialect& dialect, const std::string& source,
+                                const Monitor& monitor) {
+  MarkVotes table;
+  std::vector<char> marks;
+  for (std::size_t column = 0; column < dialect.names.size(); ++column) {
+    MarkVotes votes;
+    for (const auto& row : rows) votes.count(cell_at(row, column));
+    marks.push_back(votes.winner());
+    table.point += votes.point;
+    table.comma += votes.comma;
+    table.unclear_point |= votes.unclear_point;
+  }
+  char usual = table.winner();
+  if (usual == 0 && dialect.delimiter == ',') usual = '.';
+  if (usual == 0 && dialect.delimiter == ';' && table.unclear_point) {
+    monitor.warn(source +
+                 ": the point in numbers such as 1.234 is read as a decimal point; give --decimal "
+                 "comma if it marks thousands");
+  }
+  std::ranges::replace(marks, '\0', usual);
+  return marks;
+}
+
+std::size_t least_cells(DataRows rows, const Dialect& dialect) {
+  std::size_t least = dialect.names.size();
+  while (least > 1 && dialect.kinds[least - 1] == ColumnKind::empty) --least;
+  const auto is_short = [least](const SampleRow& row) {
+    return row.cells.size() > 1 && row.cells.size() < least;
+  };
+  // One short row is damage; many are the exporter's habit.
+  const auto short_rows = std::ranges::count_if(rows, is_short);
+  return short_rows > 2 && 10 * short_rows > std::ssize(rows) ? 2 : least;
+}
+
+DateOrder proven_date_order(DataRows rows) {
+  for (const auto& row : rows) {
+    for (const auto& cell : row.cells) {
+      if (cell.kind != ColumnKind::date) continue;
+      if (const DateOrder order = read_date(cell.text).proof(); order != DateOrder::automatic) {
+        return order;
+      }
+    }
+  }
+  return DateOrder::automatic;
+}
+
+}  // namespace
+
+Dialect learn_dialect(RecordReader& records, const TextOptions& options,
+                      const TableSettings& settings) {
+  const Survey seen = look_ahead(records, options, settings.reading);
+  const std::string& source = records.file().name();
+  if (seen.sample.rows.empty()) {
+    if (records.file().stopped()) throw Cancelled();
+    throw EmptyTable(
+        options.header_line > 0
+            ? fmt::format("{} has no line {}; correct --header-line", source, *options.header_line)
+            : source + " is empty; give a table with a header and rows");
+  }
+  Dialect dialect;
+  dialect.delimiter = seen.delimiter;
+  dialect.recoded = seen.sample.recoded;
+  name_columns(seen, source, dialect);
+  for (const auto row : {seen.header.names, seen.header.units}) {
+    if (!row) continue;
+    auto& heading = dialect.heading_rows.emplace_back();
+    for (const auto& cell : seen.sample.rows[*row].cells) heading.push_back(cell.text);
+    dialect.lines_before_data = seen.sample.rows[*row].line;
+  }
+  if (!seen.header.names) dialect.lines_before_data = seen.data().front().line - 1;
+  dialect.marks =
+      options.decimal == DecimalMark::automatic
+          ? decimal_marks(seen.data(), dialect, source, settings.monitor)
+          : std::vector(dialect.names.size(), options.decimal == DecimalMark::comma ? ',' : '.');
+  dialect.least_cells = least_cells(seen.data(), dialect);
+  dialect.date_order = options.date_order != DateOrder::automatic ? options.date_order
+                                                                  : proven_date_order(seen.data());
+  return dialect;
+}
+
+}  // namespace fabtrace::io

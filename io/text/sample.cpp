@@ -1,0 +1,103 @@
+#include "io/text/sample.hpp"
+
+#include <algorithm>
+#include <map>
+#include <tuple>
+
+#include "io/text/cells.hpp"
+#include "io/text/dates.hpp"
+#include "io/text/records.hpp"
+
+namespace fabtrace::io {
+namespace {
+
+constexpr std::size_t kSampleRows = 400;
+
+// Calls visit(line, cells) for the first records that are not blank.
+template <class Visit>
+void visit_records(std::string_view text, bool last, char delimiter, std::size_t first_line,
+                   Visit visit) {
+  RawCells cells;
+  std::size_t line = 1;
+  for (std::size_t seen = 0; !text.empty() && seen < kSampleRows;) {
+    const Split split = split_record(text, delimiter, last, cells);
+    if (split.outcome == Split::Outcome::needs_more) break;
+    if (split.outcome == Split::Outcome::complete && split.length > 0 && line >= first_line) {
+      visit(static_cast<std::int64_t>(line), cells);
+      ++seen;
+    }
+    line += 1 + split.inner_lines;
+    text.remove_prefix(split.length);
+    text.remove_prefix(text.starts_with("\r\n") ? 2 : text.empty() ? 0 : 1);
+  }
+}
+
+ColumnKind cell_kind(std::string_view text, const TextOptions& options) {
+  if (text == "none") return ColumnKind::text;  // More often a label than a gap.
+  if (is_missing_word(text) || std::ranges::find(options.missing, text) != options.missing.end()) {
+    return ColumnKind::empty;
+  }
+  if (parse_number(text, '.') || parse_number(text, ',')) return ColumnKind::number;
+  return read_date(text).any() || parse_clock(text) ? ColumnKind::date : ColumnKind::text;
+}
+
+// A name on a line of its own, and below it only numbers, some with a decimal comma.
+bool is_one_column_with_commas(std::string_view text, bool last, std::size_t first_line) {
+  bool named = false;
+  bool commas = false;
+  bool only_numbers = true;
+  visit_records(text, last, '\n', first_line, [&](std::int64_t, const RawCells& cells) {
+    const bool has_comma = cells[0].find(',') != std::string_view::npos;
+    const bool number = parse_number(cells[0], ',') || parse_number(cells[0], '.');
+    if (!commas && !number) named = !has_comma;
+    if (commas && has_comma && !number) only_numbers = false;
+    commas = commas || (has_comma && number);
+  });
+  return named && commas && only_numbers;
+}
+
+}  // namespace
+
+Sample sample_rows(std::string_view text, bool last, char delimiter, const TextOptions& options,
+                   std::size_t first_line) {
+  Sample sample;
+  std::string scratch;
+  visit_records(text, last, delimiter, first_line, [&](std::int64_t line, const RawCells& cells) {
+    SampleRow row{line, {}};
+    row.cells.reserve(cells.size());
+    for (const std::string_view raw : cells) {
+      const std::string_view cell = cell_text(raw, scratch, sample.recoded);
+      row.cells.push_back({std::string(cell), cell_kind(cell, options)});
+    }
+    if (std::ranges::any_of(row.cells, [](const auto& cell) { return !cell.text.empty(); })) {
+      sample.rows.push_back(std::move(row));
+    }
+  });
+  return sample;
+}
+
+char detect_delimiter(std::string_view text, bool last, std::size_t first_line) {
+  char best = '\n';
+  std::size_t best_score = 0;
+  // The comma comes last, since it also stands in numbers and sentences.
+  for (const char delimiter : {'\t', ';', '|', ','}) {
+    if (text.find(delimiter) == std::string_view::npos) continue;
+    std::vector<std::size_t> widths;
+    visit_records(text, last, delimiter, first_line, [&](std::int64_t, const RawCells& cells) {
+      if (!cells[0].starts_with('#') || cells.size() > 2) widths.push_back(cells.size());
+    });
+    // Titles are in the first half.
+    const auto body = widths.begin() + std::ssize(widths) / 2;
+    const auto whole_lines = std::count(body, widths.end(), 1);
+    if (2 * whole_lines > widths.end() - body) continue;
+    std::map<std::size_t, std::size_t> lines_of_width;
+    std::size_t score = 0;
+    for (const std::size_t width : widths) {
+      if (width > 1) score = std::max(score, ++lines_of_width[width]);
+    }
+    if (score > best_score) std::tie(best, best_score) = std::pair(delimiter, score);
+  }
+  return best == ',' && is_one_column_with_commas(text, last, first_line) ? '\n' : best;
+}
+
+}  // namespace fabtrace::io
