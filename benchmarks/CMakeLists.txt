@@ -8,3 +8,8 @@ foreach(source IN LISTS benchmark_sources)
   add_executable(bench_${name} ${source})
   target_link_libraries(bench_${name} PRIVATE fabtrace fabtrace_kernels benchmark::benchmark_main)
 endforeach()
+
+# The peaks are measured with the vector targets that the kernels are built for.
+target_link_libraries(bench_peak PRIVATE PkgConfig::Highway)
+target_compile_definitions(bench_peak PRIVATE
+                           "$<TARGET_PROPERTY:fabtrace_kernels,COMPILE_DEFINITIONS>")

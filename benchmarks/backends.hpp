@@ -61,8 +61,8 @@ void measure(benchmark::State& state, const Engine& engine, Work work) {
   }
 }
 
-/// Reports `amount` for each iteration as a rate. Name it "flops" (a multiply-add is two) or
-/// "bytes" to have it compared with the machine's peak.
+/// Reports `amount` for each iteration as a rate. Name it "flops" (a multiply-add is two),
+/// "flops32" in single precision, or "bytes" to have it compared with the machine's peak.
 inline void report_rate(benchmark::State& state, const std::string& name, double amount) {
   state.counters[name] = benchmark::Counter(amount, benchmark::Counter::kIsIterationInvariantRate);
 }

@@ -91,7 +91,8 @@ void all_pairs_ddtw(benchmark::State& state, const Engine& engine) {
   });
   report_rate(state, "cells", walks.cells_of_all_pairs());
   // A difference and a multiply-add for each sensor, and two minima.
-  report_rate(state, "flops", walks.cells_of_all_pairs() * (3 * width + 2));
+  report_rate(state, spec.single_precision ? "flops32" : "flops",
+              walks.cells_of_all_pairs() * (3 * width + 2));
   if (const char* path = std::getenv("FABTRACE_BENCH_DUMP")) walks.dump(path, out);
 }
 

@@ -22,6 +22,8 @@ for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("FABTRACE_BUILD", ROOT / "build"))
 PROGRAM = BUILD / "bin" / "fabtrace"
+# Set by `scripts/bench --quick`: a module may then do less work.
+QUICK = bool(os.environ.get("FABTRACE_BENCH_QUICK"))
 
 T = TypeVar("T")
 
@@ -31,14 +33,14 @@ class Result:
     """One measured ratio. With `at_most` the goal is a ceiling, and else a floor."""
 
     name: str
-    ratio: float
+    ratio: float | None
     goal: float | None = None
     at_most: bool = False
     detail: str = ""
 
     @property
     def met(self) -> bool:
-        if self.goal is None:
+        if self.goal is None or self.ratio is None:
             return True
         return self.ratio <= self.goal if self.at_most else self.ratio >= self.goal
 
@@ -71,7 +73,7 @@ def timed(
     """Times `work` after an untimed call of `warm_up`, or of `work` itself."""
     (warm_up or work)()
     timings = []
-    for _ in range(repeats):
+    for _ in range(1 if QUICK else repeats):
         wall, cpu = time.perf_counter(), time.process_time()
         value = work()
         timings.append((time.perf_counter() - wall, time.process_time() - cpu))
@@ -105,6 +107,7 @@ def run_benchmark(
     program: str, pattern: str, repeats: int = 3, env: Mapping[str, str] | None = None
 ) -> Timing[dict[str, Any]]:
     """Seconds per iteration, and the counters, of the one entry of bench_PROGRAM that matches."""
+    repeats = 1 if QUICK else repeats
     command = [
         BUILD / "bin" / f"bench_{program}",
         f"--benchmark_filter={pattern}",
@@ -128,7 +131,8 @@ def table(results: Sequence[Result]) -> str:
         if result.goal is not None:
             goal = f"{'<=' if result.at_most else '>='} {result.goal:g}"
             verdict = "met" if result.met else "MISSED"
-        rows.append((result.name, f"{result.ratio:.2f}", goal, verdict, result.detail))
+        ratio = "" if result.ratio is None else f"{result.ratio:.2f}"
+        rows.append((result.name, ratio, goal, verdict, result.detail))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 

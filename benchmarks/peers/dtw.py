@@ -1,0 +1,116 @@
+"""All-pairs DDTW on one core, against dtaidistance, aeon and tslearn."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+import harness
+import numpy as np
+from aeon.distances import dtw_pairwise_distance
+from dtaidistance import dtw, dtw_ndim
+from numpy.typing import NDArray
+from tslearn.metrics import cdist_dtw
+
+Array = NDArray[np.float64]
+
+RUNS = 256
+PEER_RUNS = 32 if harness.QUICK else RUNS  # Their time is then scaled by the number of cells.
+DIVISOR = 10  # As in warp_bench.cpp.
+GOALS = {(1, 64): 40, (1, 32): 80, (15, 64): 12, (15, 32): 25}
+TOLERANCES = {64: 1e-9, 32: 1e-4}
+
+
+def by_dtaidistance(runs: Sequence[Array]) -> Array:
+    if runs[0].shape[1] == 1:
+        return np.asarray(dtw.distance_matrix_fast([run[:, 0] for run in runs], parallel=False))
+    return np.asarray(dtw_ndim.distance_matrix_fast(list(runs), parallel=False))
+
+
+def by_aeon(runs: Sequence[Array]) -> Array:
+    return np.asarray(np.sqrt(dtw_pairwise_distance([run.T.copy() for run in runs], n_jobs=1)))
+
+
+def by_tslearn(runs: Sequence[Array]) -> Array:
+    return np.asarray(cdist_dtw(list(runs), n_jobs=1))
+
+
+PEERS: dict[str, Callable[[Sequence[Array]], Array]] = {
+    "dtaidistance": by_dtaidistance,
+    "aeon": by_aeon,
+    "tslearn": by_tslearn,
+}
+
+
+def keogh_slopes(run: Array) -> Array:
+    inner = ((run[1:-1] - run[:-2]) + (run[2:] - run[:-2]) / 2) / 2
+    return np.concatenate([inner[:1], inner, inner[-1:]])
+
+
+def cells(runs: Sequence[Array]) -> float:
+    lengths = np.array([len(run) for run in runs], dtype=float)
+    return float(lengths.sum() ** 2 - (lengths**2).sum()) / 2
+
+
+def by_fabtrace(sensors: int, bits: int, target: str) -> tuple[float, list[Array], Array]:
+    """CPU seconds, slopes included; the slopes of the runs, for the peers; and the distances."""
+    with tempfile.TemporaryDirectory() as folder:
+        dump = Path(folder) / "dump"
+        env = {
+            "FABTRACE_BENCH_DUMP": str(dump),
+            "FABTRACE_BENCH_THREADS": "1",
+            "FABTRACE_VECTOR_TARGET": target,
+        }
+        timing = harness.run_benchmark("warp", f"^ddtw/cpu/{sensors}/{bits}/", env=env)
+        offsets, values, distances = np.split(np.fromfile(dump), [RUNS + 1, -RUNS * RUNS])
+    runs = np.split(values.reshape(-1, sensors) / DIVISOR, offsets[1:-1].astype(int))
+    return timing.cpu_seconds, [keogh_slopes(run) for run in runs], distances.reshape(RUNS, RUNS)
+
+
+def time_peers(slopes: Sequence[Array]) -> dict[str, tuple[float, Array]]:
+    chosen = slopes[:PEER_RUNS]
+    timings = {
+        name: harness.timed(partial(peer, chosen), repeats=1, warm_up=partial(peer, slopes[:3]))
+        for name, peer in PEERS.items()
+    }
+    share = cells(chosen) / cells(slopes)
+    return {name: (timing.cpu_seconds / share, timing.value) for name, timing in timings.items()}
+
+
+def vector_targets() -> dict[str, float]:
+    """The targets to measure, with the share of each goal that applies: half without AVX-512."""
+    chosen = os.environ.get("FABTRACE_VECTOR_TARGET", "").upper()
+    if chosen or "avx512bw" not in Path("/proc/cpuinfo").read_text():
+        return {chosen: 1 if chosen == "AVX3" else 0.5}
+    return {"AVX3": 1, "AVX2": 0.5}
+
+
+def compare() -> list[harness.Result]:
+    results = []
+    peers: dict[int, dict[str, tuple[float, Array]]] = {}
+    for (sensors, bits), goal in GOALS.items():
+        for target, share in vector_targets().items():
+            seconds, slopes, distances = by_fabtrace(sensors, bits, target)
+            if sensors not in peers:
+                peers[sensors] = time_peers(slopes)
+            for name, (_, theirs) in peers[sensors].items():
+                ours = distances[:PEER_RUNS, :PEER_RUNS]
+                np.testing.assert_allclose(ours, theirs, rtol=TOLERANCES[bits], err_msg=name)
+            times = sorted((time, name) for name, (time, _) in peers[sensors].items())
+            case = f"DDTW, {sensors} sensor{'s' * (sensors > 1)}, f{bits} {target}".rstrip()
+            against = ", ".join(f"{name} {time:.3g} s" for time, name in times)
+            results.append(
+                harness.Result(
+                    f"{case}, vs {times[0][1]}",
+                    times[0][0] / seconds,
+                    goal * share,
+                    detail=f"{seconds:.3g} s against {against}",
+                )
+            )
+    return results
+
+
+if __name__ == "__main__":
+    sys.exit(harness.main(compare))
