@@ -100,9 +100,13 @@ template Option Command::option(const std::string&, std::vector<int>&, const std
 template Option Command::option(const std::string&, std::vector<double>&, const std::string&);
 
 void Command::flag(const std::string& names, bool& target, const std::string& help, bool value) {
-  app_->add_flag_callback(
-          names, [&target, value] { target = value; }, help)
-      ->group(section_);
+  const auto store = [&target, value] { target = value; };
+  flag(names, store, help);
+}
+
+void Command::flag(const std::string& names, std::function<void()> on_given,
+                   const std::string& help) {
+  app_->add_flag_callback(names, std::move(on_given), help)->group(section_);
 }
 
 Option Command::word_option(const std::string& names, const std::vector<std::string>& words,

@@ -52,6 +52,7 @@ class Command {
   Option option(const std::string& names, T& target, const std::string& help);
   /// Stores `value` when the flag is given.
   void flag(const std::string& names, bool& target, const std::string& help, bool value = true);
+  void flag(const std::string& names, std::function<void()> on_given, const std::string& help);
 
   template <class T>
   Option choice(const std::string& names, T& target, std::vector<std::pair<std::string, T>> choices,

@@ -1,0 +1,204 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "io/runs/assembler.hpp"
+#include "io/runs/identity.hpp"
+#include "io/runs/memory.hpp"
+#include "io/runs/subset.hpp"
+#include "io/text/names.hpp"
+
+namespace fabtrace::io {
+namespace {
+
+std::string name_of_data(const Collected& collected) {
+  const std::size_t others = collected.tables.size() - 1;
+  return collected.tables[0].source + (others > 0 ? fmt::format(" and {} more", others) : "");
+}
+
+void check_named_columns(const Collected& collected, const ColumnRoles& columns) {
+  for (const auto& [flag, names] :
+       {std::pair("--sensors", &columns.sensors), std::pair("--ignore", &columns.ignore),
+        std::pair("--meta", &columns.meta)}) {
+    for (const auto& name : *names) {
+      if (name == "none" || find_name(collected.column_names, name)) continue;
+      throw InputError(fmt::format("{} has no column {} for {}; its columns are {}",
+                                   name_of_data(collected), in_quotes(name), flag,
+                                   list_names(collected.column_names, 30)));
+    }
+  }
+}
+
+// The fields that are sensors, in their order.
+std::vector<std::size_t> choose_sensors(const Collected& collected) {
+  std::vector<std::size_t> sensors;
+  std::vector<std::string> names;
+  for (std::size_t index = 0; index < collected.fields.size(); ++index) {
+    const Field& field = collected.fields[index];
+    if (field.numbers == 0 || field.numbers < field.words + field.text_rows) continue;
+    sensors.push_back(index);
+    names.push_back(field.name);
+  }
+  const ColumnRoles& columns = collected.roles.columns;
+  std::vector<std::size_t> chosen;
+  for (const auto& name : columns.sensors) {
+    if (find_name(columns.ignore, name)) continue;
+    const auto sensor = find_name(names, name);
+    if (!sensor) {
+      throw InputError(
+          fmt::format("{}: {} holds too few numbers, or has another role; take it out of --sensors",
+                      name_of_data(collected), in_quotes(name)));
+    }
+    if (std::ranges::count(chosen, sensors[*sensor]) == 0) chosen.push_back(sensors[*sensor]);
+  }
+  if (!columns.sensors.empty()) sensors = chosen;
+  if (sensors.empty()) {
+    throw InputError(
+        fmt::format("{} has no sensors: no column of numbers is left among {}; check --delimiter, "
+                    "--header-line and the column roles",
+                    name_of_data(collected), list_names(collected.column_names)));
+  }
+  return sensors;
+}
+
+// Drops what was kept as metadata for a field that turned out to be a sensor, or empty.
+std::vector<std::string> settle_metadata(Collected& collected,
+                                         const std::vector<std::int32_t>& sensor_of_field) {
+  std::vector<std::string> names;
+  std::vector<std::size_t> kept;
+  for (std::size_t index = 0; index < collected.fields.size(); ++index) {
+    const Field& field = collected.fields[index];
+    if (sensor_of_field[index] >= 0) continue;
+    const auto meta = static_cast<std::size_t>(field.meta_index);
+    const auto has_text = [meta](const CollectedRun& run) {
+      return meta < run.info.meta.size() && !run.info.meta[meta].empty();
+    };
+    if (field.text_rows > 0 || std::ranges::any_of(collected.runs, has_text)) {
+      names.push_back(field.name);
+      kept.push_back(meta);
+      collected.note("varying_metadata", field.varies ? 1 : 0,
+                     "metadata columns that change within a run, where the first value is kept, "
+                     "such as " +
+                         in_quotes(field.name));
+      collected.note("mixed_columns", field.numbers > 0 ? 1 : 0,
+                     "columns with fewer numbers than words, read as metadata, such as " +
+                         in_quotes(field.name) + "; --missing can name the words");
+    } else if (field.has_slot) {
+      collected.note(
+          "empty_columns", 1,
+          "columns left out for holding too few numbers, such as " + in_quotes(field.name));
+    }
+  }
+  for (auto& run : collected.runs) {
+    std::vector<std::string> meta(kept.size());
+    for (std::size_t at = 0; at < kept.size(); ++at) {
+      if (kept[at] < run.info.meta.size()) meta[at] = std::move(run.info.meta[kept[at]]);
+    }
+    run.info.meta = std::move(meta);
+  }
+  return names;
+}
+
+class SpooledRuns : public RunSource::Storage {
+ public:
+  SpooledRuns(Collected collected, const ReadOptions& options) : all_(std::move(collected)) {
+    std::vector<std::int32_t> sensor_of_field(all_.fields.size(), -1);
+    for (const std::size_t index : choose_sensors(all_)) {
+      const Field& field = all_.fields[index];
+      sensor_of_field[index] = static_cast<std::int32_t>(catalog_.sensors.size());
+      catalog_.sensors.push_back(field.name);
+      catalog_.units.push_back(field.unit);
+      all_.note("missing_values", field.blanks,
+                "cells with no value, such as in " + in_quotes(field.name));
+      all_.note("stray_words", field.words,
+                "words among numbers, read as no value, such as " + field.first_word);
+    }
+    catalog_.meta_columns = settle_metadata(all_, sensor_of_field);
+    catalog_.steps = all_.steps;
+    if (!std::ranges::all_of(all_.runs, &CollectedRun::has_step)) catalog_.steps.emplace_back();
+    assembler_.emplace(all_, std::move(sensor_of_field), catalog_.sensors.size(), options.max_gap,
+                       static_cast<std::int32_t>(all_.steps.size()));
+    catalog_.runs.reserve(all_.runs.size());
+    for (auto& run : all_.runs) {
+      run.info.samples = static_cast<std::int64_t>(run.rows);
+      if (!assembler_->needs_no_repair(run)) try_repairs(run, options);
+      catalog_.runs.push_back(std::move(run.info));
+      options.monitor.progress("checking", std::ssize(catalog_.runs), std::ssize(all_.runs));
+    }
+    for (DataNote& note : all_.notes) {
+      if (note.count > 0) note.message = fmt::format("{} {}", note.count, note.message);
+    }
+    catalog_.notes = std::move(all_.notes);
+    catalog_.inputs = std::move(all_.inputs);
+  }
+
+  [[nodiscard]] const RunCatalog& catalog() const override { return catalog_; }
+
+  [[nodiscard]] RunSet load(std::span<const std::size_t> runs) const override {
+    RunSet loaded = with_room_for(subset(catalog_, runs));
+    for (const std::size_t run : runs) assembler_->append(all_.runs[run], loaded);
+    return loaded;
+  }
+
+ private:
+  // The catalog must say what a run will be like when it is loaded.
+  void try_repairs(CollectedRun& run, const ReadOptions& options) {
+    const std::string id = in_quotes(run.info.id);
+    if (all_.roles.columns.value.empty()) {
+      require_memory(2 * sample_bytes(catalog_, run.info.samples), options,
+                     "sorting and mending the run " + id, "check --run, or choose fewer --sensors");
+    }
+    RunSet trial;
+    const Repairs repairs = assembler_->append(run, trial);
+    run.info.samples = trial.offsets.back();
+    std::ranges::merge(repairs.absent, repairs.gapped, std::back_inserter(run.info.unusable));
+    all_.note("repeated_times", repairs.repeated_times,
+              "rows with the same time as another of their run, such as in run " + id +
+                  "; if runs share ids, give --run more columns");
+    all_.note("merged_rows", repairs.merged_rows,
+              "rows merged with one of the same time in another file, such as in run " + id);
+    all_.note("interpolated", repairs.interpolated, "values interpolated, such as in run " + id);
+    if (!repairs.gapped.empty()) {
+      all_.note(
+          "long_gaps", 1,
+          fmt::format("runs with a gap of more than {} readings (--max-gap), such as {} in {}",
+                      options.max_gap, id, in_quotes(catalog_.sensors[repairs.gapped[0]])));
+    }
+    if (!repairs.absent.empty()) {
+      all_.note("absent_sensors", 1,
+                fmt::format("runs that lack a sensor, such as {} without {}", id,
+                            in_quotes(catalog_.sensors[repairs.absent[0]])));
+    }
+  }
+
+  Collected all_;
+  RunCatalog catalog_;
+  std::optional<Assembler> assembler_;
+};
+
+}  // namespace
+
+RunSource finish_runs(Collected collected, const ReadOptions& options) {
+  if (collected.runs.empty()) {
+    const std::string reason = collected.notes.empty() ? "" : collected.notes.back().message;
+    throw InputError(fmt::format(
+        "no samples in the data ({}); give tables with a header and a row for each sample",
+        reason.empty() ? "no row is of a chosen sensor" : reason));
+  }
+  check_named_columns(collected, options.columns);
+  const Roles& roles = collected.roles;
+  if (roles.columns.run.empty() && options.columns.run.empty()) {
+    collected.note("file_per_run", std::ssize(collected.tables),
+                   "files read as one run each, since no column was known as the run id; if one "
+                   "is, give it as --run");
+  }
+  if (!roles.guesses.empty()) {
+    collected.notes.insert(collected.notes.begin(), {"guessed_roles", "guessed " + roles.guesses});
+  }
+  name_runs_apart(collected);
+  order_runs(collected, options.columns.start == "none");
+  return RunSource(std::make_shared<SpooledRuns>(std::move(collected), options));
+}
+
+}  // namespace fabtrace::io

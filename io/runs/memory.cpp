@@ -1,0 +1,57 @@
+#include "io/runs/memory.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include "io/output_file.hpp"
+
+namespace fabtrace::io {
+
+std::size_t memory_allowed(const ReadOptions& options) {
+  return options.memory > 0 ? options.memory : sysconf(_SC_PHYS_PAGES) / 2 * sysconf(_SC_PAGESIZE);
+}
+
+void require_memory(double bytes, const ReadOptions& options, std::string_view work,
+                    std::string_view alternative) {
+  const auto allowed = static_cast<double>(memory_allowed(options));
+  if (bytes <= allowed) return;
+  throw InputError(fmt::format("{} needs about {} of memory, and {} is allowed; raise --memory, {}",
+                               work, format_bytes(bytes), format_bytes(allowed), alternative));
+}
+
+double sample_bytes(const RunCatalog& catalog, std::int64_t samples) {
+  const std::size_t each = (catalog.sensors.size() + 1) * sizeof(double) + sizeof(std::int32_t);
+  return static_cast<double>(samples) * static_cast<double>(each);
+}
+
+std::int64_t total_samples(const RunCatalog& catalog) {
+  std::int64_t samples = 0;
+  for (const RunInfo& run : catalog.runs) samples += run.samples;
+  return samples;
+}
+
+RunSet with_room_for(RunCatalog catalog) {
+  const std::int64_t samples = total_samples(catalog);
+  RunSet runs{std::move(catalog)};
+  runs.values.reserve(samples * runs.width());
+  runs.time.reserve(samples);
+  runs.step.reserve(samples);
+  return runs;
+}
+
+std::vector<std::vector<std::size_t>> small_batches(const RunCatalog& catalog) {
+  constexpr double kBatchBytes = 4 << 20;
+  std::vector<std::vector<std::size_t>> batches;
+  double bytes = kBatchBytes;
+  for (std::size_t run = 0; run < catalog.runs.size(); ++run) {
+    if (bytes >= kBatchBytes) {
+      batches.emplace_back();
+      bytes = 0;
+    }
+    batches.back().push_back(run);
+    bytes += sample_bytes(catalog, catalog.runs[run].samples);
+  }
+  return batches;
+}
+
+}  // namespace fabtrace::io

@@ -1,0 +1,98 @@
+#include "io/runs/spool.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdlib>
+#include <system_error>
+
+#include "fabtrace/error.hpp"
+
+namespace fabtrace::io {
+namespace {
+
+constexpr std::int64_t kSpoolBlock = 1 << 16;
+constexpr std::size_t kSpoolBlockBytes = kSpoolBlock * sizeof(double);
+
+[[noreturn]] void fail_to_spool(const std::filesystem::path& folder) {
+  throw Error(fmt::format(
+      "cannot keep samples in {}: {}; set TMPDIR to a folder with more room, or raise --memory",
+      folder.string(), std::generic_category().message(errno)));
+}
+
+// Repeats pread or pwrite until all is moved.
+template <class Call>
+bool transfer_all(Call call, int descriptor, double* values, std::size_t bytes, off_t offset) {
+  for (std::size_t done = 0; done < bytes;) {
+    const ssize_t count = call(descriptor, reinterpret_cast<char*>(values) + done, bytes - done,
+                               offset + static_cast<off_t>(done));
+    if (count == 0 || (count < 0 && errno != EINTR)) return false;
+    if (count > 0) done += count;
+  }
+  return true;
+}
+
+}  // namespace
+
+Spool::Spool(std::size_t memory_bytes)
+    : most_blocks_(memory_bytes / kSpoolBlockBytes), open_block_(new double[kSpoolBlock]) {}
+
+Spool::~Spool() {
+  if (descriptor_ >= 0) close(descriptor_);
+}
+
+void Spool::append(std::span<const double> values) {
+  while (!values.empty()) {
+    const std::int64_t used = size_ % kSpoolBlock;
+    const std::int64_t count = std::min(std::ssize(values), kSpoolBlock - used);
+    std::copy_n(values.data(), count, open_block_.get() + used);
+    values = values.subspan(count);
+    size_ += count;
+    if (used + count == kSpoolBlock) retire_block();
+  }
+}
+
+void Spool::retire_block() {
+  if (blocks_.size() < most_blocks_) {
+    blocks_.push_back(std::move(open_block_));
+    open_block_.reset(new double[kSpoolBlock]);
+    return;
+  }
+  if (descriptor_ < 0) {
+    // /tmp is often in memory.
+    const char* chosen = std::getenv("TMPDIR");
+    folder_ = chosen != nullptr ? chosen : access("/var/tmp", W_OK) == 0 ? "/var/tmp" : "/tmp";
+    std::string name = folder_ / "fabtrace-XXXXXX";
+    descriptor_ = mkostemp(name.data(), O_CLOEXEC);
+    if (descriptor_ < 0) fail_to_spool(folder_);
+    unlink(name.c_str());
+  }
+  const off_t offset = (size_ / kSpoolBlock - 1 - std::ssize(blocks_)) * off_t{kSpoolBlockBytes};
+  if (!transfer_all(pwrite, descriptor_, open_block_.get(), kSpoolBlockBytes, offset)) {
+    fail_to_spool(folder_);
+  }
+}
+
+void Spool::read(std::int64_t first, std::span<double> values) const {
+  const std::int64_t held = std::ssize(blocks_) * kSpoolBlock;
+  const std::int64_t retired = size_ - size_ % kSpoolBlock;
+  while (!values.empty()) {
+    const bool on_disk = first >= held && first < retired;
+    const std::int64_t count =
+        std::min(std::ssize(values), on_disk ? retired - first : kSpoolBlock - first % kSpoolBlock);
+    if (!on_disk) {
+      const auto& block = first < held ? blocks_[first / kSpoolBlock] : open_block_;
+      std::copy_n(block.get() + first % kSpoolBlock, count, values.data());
+    } else if (!transfer_all(pread, descriptor_, values.data(), count * sizeof(double),
+                             (first - held) * off_t{sizeof(double)})) {
+      fail_to_spool(folder_);
+    }
+    first += count;
+    values = values.subspan(count);
+  }
+}
+
+}  // namespace fabtrace::io
