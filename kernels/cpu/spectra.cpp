@@ -14,8 +14,8 @@ namespace fabtrace::kernels::cpu {
 namespace {
 
 /// Wide enough that packing is a small part of a product, and small enough to share out.
-constexpr Index kGramTile = 256;
-constexpr Index kKernelTile = 384;
+constexpr Index kGramTile = 672;
+constexpr Index kKernelTile = 768;
 /// Rows handed to a thread at a time in the passes that are bound by memory.
 constexpr Index kRowBand = 32;
 
