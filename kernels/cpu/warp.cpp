@@ -11,35 +11,47 @@
 namespace fabtrace::kernels::cpu {
 namespace {
 
-/// Turns the scaled rows of one series into slopes, in place.
-void take_slopes(Slope slope, const double* intervals, Index length, Index width, double* rows) {
-  if (slope == Slope::none) return;
+void scale_rows(const Series& raw, Index series, const FeatureSpec& spec, double* rows) {
+  const std::size_t chosen = spec.columns.size();
+  const double* source = raw.values.data + raw.offsets[series] * raw.width;
+  for (Index i = 0; i < raw.length(series); ++i, source += raw.width, rows += spec.width) {
+#pragma omp simd
+    for (std::size_t k = 0; k < chosen; ++k) rows[k] = source[spec.columns[k]] / spec.divisors[k];
+    std::fill(rows + chosen, rows + spec.width, 0.0);
+  }
+}
+
+void take_slopes(Slope slope, const double* intervals, Index length, Index width,
+                 const double* rows, double* slopes) {
   if (length == 1) {
-    std::fill_n(rows, width, 0.0);
+    std::fill_n(slopes, width, 0.0);
     return;
   }
   if (slope == Slope::forward || length == 2) {
     for (Index i = 0; i + 1 < length; ++i) {
       const double elapsed = slope == Slope::forward ? intervals[i] : 1;
-      double* row = rows + i * width;
-      for (Index k = 0; k < width; ++k) row[k] = (row[width + k] - row[k]) / elapsed;
+#pragma omp simd
+      for (Index at = i * width; at < (i + 1) * width; ++at) {
+        slopes[at] = (rows[at + width] - rows[at]) / elapsed;
+      }
     }
   } else {
-    // Each slope lands one row early, on a value that is no longer needed, and then all move down.
-    for (Index at = 0; at < (length - 2) * width; ++at) {
-      rows[at] = ((rows[at + width] - rows[at]) + (rows[at + 2 * width] - rows[at]) / 2) / 2;
+#pragma omp simd
+    for (Index at = width; at < (length - 1) * width; ++at) {
+      slopes[at] = ((rows[at] - rows[at - width]) + (rows[at + width] - rows[at - width]) / 2) / 2;
     }
-    std::copy_backward(rows, rows + (length - 2) * width, rows + (length - 1) * width);
+    std::copy_n(slopes + width, width, slopes);
   }
-  std::copy_n(rows + (length - 2) * width, width, rows + (length - 1) * width);
+  std::copy_n(slopes + (length - 2) * width, width, slopes + (length - 1) * width);
 }
 
 void merge_nearest(const DistanceTile& tile, Index row, const Neighbours& best) {
   double* distances = best.distances.data + row * best.k;
   Index* indices = best.indices.data + row * best.k;
   for (Index column = 0; column < tile.columns; ++column) {
-    const std::pair candidate(tile.values.data[row * tile.columns + column],
-                              tile.first_column + column);
+    const double distance = tile.values.data[row * tile.columns + column];
+    if (distance > distances[best.k - 1]) continue;
+    const std::pair candidate(distance, tile.first_column + column);
     if (tile.skip_diagonal && candidate.second == tile.first_row + row) continue;
     int place = best.k;
     while (place > 0 && candidate < std::pair(distances[place - 1], indices[place - 1])) --place;
@@ -55,8 +67,10 @@ void average_span(const double* rows, Index width, MatchedSpan span, double* mea
   std::copy_n(rows + span.first * width, width, mean);
   if (span.first == span.last) return;
   for (Index row = span.first + 1; row <= span.last; ++row) {
+#pragma omp simd
     for (Index k = 0; k < width; ++k) mean[k] += rows[row * width + k];
   }
+#pragma omp simd
   for (Index k = 0; k < width; ++k) mean[k] /= span.last - span.first + 1;
 }
 
@@ -67,21 +81,18 @@ class CpuWarp final : public WarpOps {
   void features(const Series& raw, const FeatureSpec& spec, View<double> out) override {
     assert(spec.columns.size() == spec.divisors.size());
     assert(static_cast<int>(spec.columns.size()) <= spec.width);
-    parallel_for(threads_, raw.count(), [&](Index series, int /*worker*/) {
+    std::vector<std::vector<double>> scratch(threads_);
+    parallel_for(threads_, raw.count(), [&](Index series, int worker) {
       const Index first = raw.offsets[series];
       const Index length = raw.length(series);
-      double* rows = out.slice(first * spec.width, length * spec.width).data;
-      for (Index i = 0; i < length; ++i) {
-        const double* source = raw.values.data + (first + i) * raw.width;
-        double* row = rows + i * spec.width;
-        for (std::size_t k = 0; k < spec.columns.size(); ++k) {
-          row[k] = source[spec.columns[k]] / spec.divisors[k];
-        }
-        std::fill(row + spec.columns.size(), row + spec.width, 0.0);
-      }
+      const View<double> rows = out.slice(first * spec.width, length * spec.width);
+      if (spec.slope == Slope::none) return scale_rows(raw, series, spec, rows.data);
+      std::vector<double>& scaled = scratch[worker];
+      scaled.resize(std::max<std::size_t>(scaled.size(), rows.size));
+      scale_rows(raw, series, spec, scaled.data());
       const double* intervals =
           spec.slope == Slope::forward ? spec.intervals.data + first : nullptr;
-      take_slopes(spec.slope, intervals, length, spec.width, rows);
+      take_slopes(spec.slope, intervals, length, spec.width, scaled.data(), rows.data);
     });
   }
 

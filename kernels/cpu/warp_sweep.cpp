@@ -19,6 +19,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 // As many as the target's registers hold.
 constexpr int kPassRows = HWY_TARGET <= HWY_AVX3 ? 8 : 4;
+static_assert(kPassRows < kMargin);
 
 template <class T>
 using Tag = hn::CappedTag<T, 64 / sizeof(T)>;
@@ -44,45 +45,59 @@ HWY_INLINE Vector<T> open_pass(const Sweep<T>& table, Index pass, Vector<T>* lef
 }
 
 template <class T, bool kBanded>
-HWY_INLINE void column_costs(const T* rows, const T* column, int width, const T* band,
-                             Vector<T>* cost) {
-  const Tag<T> d;
-  FABTRACE_UNROLLED
-  for (int r = 0; r < kPassRows; ++r) {
-    cost[r] = kBanded ? hn::Load(d, band - r * kLanes<T>) : hn::Zero(d);
-  }
-  for (int k = 0; k < width; ++k, rows += kPassRows, column += kLanes<T>) {
-    const auto value = hn::Load(d, column);
-    FABTRACE_UNROLLED
-    for (int r = 0; r < kPassRows; ++r) {
-      const auto difference = hn::Sub(value, hn::Set(d, rows[r]));
-      cost[r] = hn::MulAdd(difference, difference, cost[r]);
-    }
-  }
-}
-
-template <class T, bool kBanded>
 HWY_INLINE const T* band_at(const Sweep<T>& table, Index pass, Index column) {
   return kBanded ? table.band + (column - pass * kPassRows) * kLanes<T> : nullptr;
 }
 
-template <class T, bool kBanded>
-void multivariate_pass(const Sweep<T> table, Index pass) {
+/// The costs of a pass's cells in kColumns columns from `first`, which share each loaded row.
+template <class T, bool kBanded, int kColumns>
+HWY_INLINE void cell_costs(const Sweep<T>& table, Index pass, Index first,
+                           Vector<T> (*cost)[kPassRows]) {
   const Tag<T> d;
+  FABTRACE_UNROLLED
+  for (int c = 0; c < kColumns; ++c) {
+    const T* band = band_at<T, kBanded>(table, pass, first + c);
+    FABTRACE_UNROLLED
+    for (int r = 0; r < kPassRows; ++r) {
+      cost[c][r] = kBanded ? hn::Load(d, band - r * kLanes<T>) : hn::Zero(d);
+    }
+  }
+  const Index stride = table.width * kLanes<T>;
   const T* rows = table.rows + pass * table.width * kPassRows;
-  const ColumnRange range = table.ranges[pass];
-  Vector<T> left[kPassRows];
-  auto corner = open_pass(table, pass, left);
-  for (Index j = range.first; j < range.end; ++j) {
-    Vector<T> cost[kPassRows];
-    column_costs<T, kBanded>(rows, table.columns + j * table.width * kLanes<T>, table.width,
-                             band_at<T, kBanded>(table, pass, j), cost);
-    T* front = table.front + (j + 1) * kLanes<T>;
+  const T* column = table.columns + first * stride;
+  const T* const end = column + stride;
+  do {
+    Vector<T> value[kColumns];
+    FABTRACE_UNROLLED
+    for (int c = 0; c < kColumns; ++c) value[c] = hn::Load(d, column + c * stride);
+    FABTRACE_UNROLLED
+    for (int r = 0; r < kPassRows; ++r) {
+      const auto row = hn::Set(d, rows[r]);
+      FABTRACE_UNROLLED
+      for (int c = 0; c < kColumns; ++c) {
+        const auto difference = hn::Sub(value[c], row);
+        cost[c][r] = hn::MulAdd(difference, difference, cost[c][r]);
+      }
+    }
+    rows += kPassRows;
+    column += kLanes<T>;
+  } while (column != end);
+}
+
+template <class T, bool kBanded, int kColumns>
+HWY_INLINE void advance_totals(const Sweep<T>& table, Index pass, Index first, Vector<T>& corner,
+                               Vector<T>* left) {
+  const Tag<T> d;
+  Vector<T> cost[kColumns][kPassRows];
+  cell_costs<T, kBanded, kColumns>(table, pass, first, cost);
+  FABTRACE_UNROLLED
+  for (int c = 0; c < kColumns; ++c) {
+    T* front = table.front + (first + c + 1) * kLanes<T>;
     auto diagonal = corner;
     auto up = corner = hn::Load(d, front);
     FABTRACE_UNROLLED
     for (int r = 0; r < kPassRows; ++r) {
-      up = hn::Add(cost[r], hn::Min(hn::Min(diagonal, left[r]), up));
+      up = hn::Add(cost[c][r], hn::Min(hn::Min(diagonal, left[r]), up));
       diagonal = left[r];
       left[r] = up;
     }
@@ -90,9 +105,57 @@ void multivariate_pass(const Sweep<T> table, Index pass) {
   }
 }
 
-// With one sensor the square joins the total in the same instruction.
 template <class T, bool kBanded>
-void univariate_pass(const Sweep<T> table, Index pass) {
+void multivariate_pass(const Sweep<T> table, Index pass) {
+  auto [j, end] = table.ranges[pass];
+  Vector<T> left[kPassRows];
+  auto corner = open_pass(table, pass, left);
+  for (; j + 2 <= end; j += 2) advance_totals<T, kBanded, 2>(table, pass, j, corner, left);
+  if (j < end) advance_totals<T, kBanded, 1>(table, pass, j, corner, left);
+}
+
+/// Turns `older`, the anti-diagonal before `last`, into the one after it. Entry 0 of each is the
+/// row above the pass. With one sensor the square joins the total in the same instruction.
+template <class T>
+HWY_INLINE void advance_slant(const Vector<T>* row, const T* column, T* front,
+                              const Vector<T>* last, Vector<T>* older) {
+  const Tag<T> d;
+  FABTRACE_UNROLLED
+  for (int r = kPassRows; r > 0; --r) {
+    const auto difference = hn::Sub(row[r - 1], hn::Load(d, column - (r - 1) * kLanes<T>));
+    const auto least = hn::Min(hn::Min(older[r - 1], last[r - 1]), last[r]);
+    older[r] = hn::MulAdd(difference, difference, least);
+  }
+  older[0] = hn::Load(d, front + 2 * kLanes<T>);
+  hn::Store(older[kPassRows], d, front - (kPassRows - 2) * kLanes<T>);
+}
+
+// With one sensor, the cells of a column would wait for each other. So each row runs one column
+// behind the row above, into the margins at both ends.
+template <class T>
+void slanted_pass(const Sweep<T> table, Index pass) {
+  const Tag<T> d;
+  Vector<T> row[kPassRows];
+  Vector<T> odd[kPassRows + 1];
+  Vector<T> even[kPassRows + 1];
+  // Padding matches the left margin at no cost, and so carries the zero that paths start from.
+  const int padding = pass == 0 ? table.padding : 0;
+  FABTRACE_UNROLLED
+  for (int r = 0; r < kPassRows; ++r) {
+    row[r] = hn::Set(d, table.rows[pass * kPassRows + r]);
+    odd[r + 1] = even[r + 1] = hn::Set(d, r < padding ? 0 : kNever<T>);
+  }
+  even[0] = hn::Set(d, pass == 0 ? 0 : kNever<T>);
+  odd[0] = hn::Load(d, table.front + kLanes<T>);
+  const Index end = (table.ranges[pass].end + kPassRows - 1) * kLanes<T>;
+  for (Index at = 0; at < end; at += 2 * kLanes<T>) {
+    advance_slant<T>(row, table.columns + at, table.front + at, odd, even);
+    advance_slant<T>(row, table.columns + at + kLanes<T>, table.front + at + kLanes<T>, even, odd);
+  }
+}
+
+template <class T>
+void banded_univariate_pass(const Sweep<T> table, Index pass) {
   const Tag<T> d;
   const ColumnRange range = table.ranges[pass];
   Vector<T> row[kPassRows];
@@ -102,14 +165,13 @@ void univariate_pass(const Sweep<T> table, Index pass) {
   auto corner = open_pass(table, pass, left);
   for (Index j = range.first; j < range.end; ++j) {
     const auto value = hn::Load(d, table.columns + j * kLanes<T>);
-    const T* band = band_at<T, kBanded>(table, pass, j);
+    const T* band = band_at<T, true>(table, pass, j);
     T* front = table.front + (j + 1) * kLanes<T>;
     auto diagonal = corner;
     auto up = corner = hn::Load(d, front);
     FABTRACE_UNROLLED
     for (int r = 0; r < kPassRows; ++r) {
-      auto difference = hn::Sub(value, row[r]);
-      if (kBanded) difference = hn::Sub(difference, hn::Load(d, band - r * kLanes<T>));
+      const auto difference = hn::Sub(hn::Sub(value, row[r]), hn::Load(d, band - r * kLanes<T>));
       up = hn::MulAdd(difference, difference, hn::Min(hn::Min(diagonal, left[r]), up));
       diagonal = left[r];
       left[r] = up;
@@ -125,31 +187,28 @@ HWY_INLINE std::uint8_t lane_bits(Mask mask) {
   return bits[0];
 }
 
-template <bool kBanded>
-void tracing_pass(const Sweep<double> table, const Tracing tracing, Index pass, Moves* moves) {
+template <bool kBanded, int kColumns>
+HWY_INLINE void advance_moves(const Sweep<double>& table, const Tracing& tracing, Index pass,
+                              Index first, Vector<double>& corner, Vector<double>* left,
+                              Moves*& moves) {
   const Tag<double> d;
-  constexpr Index kStep = kLanes<double>;
-  const double* rows = table.rows + pass * table.width * kPassRows;
   const double* row_steps = tracing.row_steps + pass * kPassRows;
-  const auto penalty = hn::Set(d, tracing.penalty);
-  const ColumnRange range = table.ranges[pass];
-  Vector<double> left[kPassRows];
-  auto corner = open_pass(table, pass, left);
-  for (Index j = range.first; j < range.end; ++j, moves += kPassRows) {
-    Vector<double> cost[kPassRows];
-    column_costs<double, kBanded>(rows, table.columns + j * table.width * kStep, table.width,
-                                  band_at<double, kBanded>(table, pass, j), cost);
-    const auto step = hn::Load(d, tracing.column_steps + j * kStep);
-    double* front = table.front + (j + 1) * kStep;
+  Vector<double> cost[kColumns][kPassRows];
+  cell_costs<double, kBanded, kColumns>(table, pass, first, cost);
+  FABTRACE_UNROLLED
+  for (int c = 0; c < kColumns; ++c, moves += kPassRows) {
+    const auto step = hn::Load(d, tracing.column_steps + (first + c) * kLanes<double>);
+    double* front = table.front + (first + c + 1) * kLanes<double>;
     auto diagonal = corner;
     auto up = corner = hn::Load(d, front);
     FABTRACE_UNROLLED
     for (int r = 0; r < kPassRows; ++r) {
-      const auto extra = hn::IfThenZeroElse(hn::Eq(step, hn::Set(d, row_steps[r])), penalty);
+      const auto penalised = hn::IfThenElse(hn::Eq(step, hn::Set(d, row_steps[r])), cost[c][r],
+                                            hn::Add(cost[c][r], hn::Set(d, tracing.penalty)));
       const auto least = hn::Min(hn::Min(diagonal, left[r]), up);
       moves[r].diagonal = lane_bits(hn::Eq(diagonal, least));
       moves[r].up = lane_bits(hn::Eq(up, least));
-      up = hn::Add(hn::Add(cost[r], extra), least);
+      up = hn::Add(penalised, least);
       diagonal = left[r];
       left[r] = up;
     }
@@ -157,10 +216,21 @@ void tracing_pass(const Sweep<double> table, const Tracing tracing, Index pass, 
   }
 }
 
+template <bool kBanded>
+void tracing_pass(const Sweep<double> table, const Tracing tracing, Index pass, Moves* moves) {
+  auto [j, end] = table.ranges[pass];
+  Vector<double> left[kPassRows];
+  auto corner = open_pass(table, pass, left);
+  for (; j + 2 <= end; j += 2) {
+    advance_moves<kBanded, 2>(table, tracing, pass, j, corner, left, moves);
+  }
+  if (j < end) advance_moves<kBanded, 1>(table, tracing, pass, j, corner, left, moves);
+}
+
 template <class T>
 void distance_passes(const Sweep<T>& table) {
   const bool banded = table.band != nullptr;
-  const auto univariate = banded ? univariate_pass<T, true> : univariate_pass<T, false>;
+  const auto univariate = banded ? banded_univariate_pass<T> : slanted_pass<T>;
   const auto multivariate = banded ? multivariate_pass<T, true> : multivariate_pass<T, false>;
   const auto advance = table.width == 1 ? univariate : multivariate;
   for (Index pass = table.first_pass; pass < table.end_pass; ++pass) advance(table, pass);

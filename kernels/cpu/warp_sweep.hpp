@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 
 #include "kernels/backend.hpp"
 
@@ -31,9 +32,16 @@ struct Moves {
   std::uint8_t up;
 };
 
+/// Vectors that a pass may touch before and after the columns and the front.
+constexpr Index kMargin = 9;
+
+/// Fills padding and margins: infinitely far from any reading once squared, but not from itself.
+template <class T>
+constexpr T kPadding = std::numeric_limits<T>::max();
+
 template <class T>
 struct Sweep {
-  /// passes x width x rows_per_pass. The first pass opens with `padding` rows of infinity.
+  /// passes x width x rows_per_pass. The first pass opens with `padding` rows of kPadding.
   const T* rows = nullptr;
   int padding = 0;
   int width = 0;

@@ -18,10 +18,13 @@ class LaneArray {
  public:
   T* assign(Index count, T fill) {
     constexpr std::size_t kLine = 64;
-    storage_.assign(count + kLine / sizeof(T), fill);
+    storage_.resize(std::max(storage_.size(), count + kLine / sizeof(T)));
     void* start = storage_.data();
     std::size_t room = storage_.size() * sizeof(T);
-    return static_cast<T*>(std::align(kLine, count * sizeof(T), start, room));
+    T* values = static_cast<T*>(std::align(kLine, count * sizeof(T), start, room));
+#pragma omp simd
+    for (Index at = 0; at < count; ++at) values[at] = fill;
+    return values;
   }
 
  private:
@@ -40,11 +43,18 @@ class WarpTable {
     for (const Index series : chosen) lengths_.push_back(batch.length(series));
     longest_ = *std::max_element(lengths_.begin(), lengths_.end());
     const Index lanes = shape_.lanes;
-    T* columns = columns_.assign(longest_ * batch.width * lanes, 0);
-    for (std::size_t lane = 0; lane < chosen.size(); ++lane) {
-      const double* source = batch.values.data + batch.offsets[chosen[lane]] * batch.width;
-      const Index count = lengths_[lane] * batch.width;
-      for (Index at = 0; at < count; ++at) columns[at * lanes + lane] = static_cast<T>(source[at]);
+    T* columns = columns_.assign((longest_ * batch.width + 2 * kMargin) * lanes, 0);
+    columns = std::fill_n(columns, kMargin * lanes, kPadding<T>);
+    // A stretch at a time, so that its lines stay in the nearest cache until every lane is in.
+    constexpr Index kStretch = 128;
+    for (Index first = 0; first < longest_ * batch.width; first += kStretch) {
+      for (std::size_t lane = 0; lane < chosen.size(); ++lane) {
+        const double* source = batch.values.data + batch.offsets[chosen[lane]] * batch.width;
+        const Index end = std::min(first + kStretch, lengths_[lane] * batch.width);
+        for (Index at = first; at < end; ++at) {
+          columns[at * lanes + lane] = static_cast<T>(source[at]);
+        }
+      }
     }
     sweep_.columns = columns;
     sweep_.width = batch.width;
@@ -58,7 +68,7 @@ class WarpTable {
     sweep_.end_pass = (length_ + height - 1) / height;
     sweep_.padding = static_cast<int>(sweep_.end_pass * height - length_);
     rows_.resize(sweep_.end_pass * height * width);
-    std::fill_n(rows_.begin(), height * width, kInfinity);
+    std::fill_n(rows_.begin(), height * width, kPadding<T>);
     const double* source = batch.values.data + batch.offsets[series] * width;
     for (Index pass = 0; pass < sweep_.end_pass; ++pass) {
       T* block = rows_.data() + pass * height * width;
@@ -71,10 +81,9 @@ class WarpTable {
     sweep_.ranges = ranges_.data();
     sweep_.band = nullptr;
     if (window != kNoWindow) set_band(window);
-    clear_front();
+    const Index margin = kMargin * shape_.lanes;
+    sweep_.front = front_.assign(front_size() + 2 * margin, kInfinity) + margin;
   }
-
-  void clear_front() { sweep_.front = front_.assign(front_size(), kInfinity); }
 
   [[nodiscard]] const Sweep<T>& whole() const { return sweep_; }
   [[nodiscard]] SweepShape shape() const { return shape_; }
