@@ -1,0 +1,147 @@
+#include "kernels/cuda/resources.hpp"
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+#include <string>
+
+#include "fabtrace/error.hpp"
+
+namespace fabtrace::kernels::cuda {
+namespace {
+
+constexpr std::size_t kMebibyte = std::size_t{1} << 20;
+/// Left for library handles and kernel code, which are allocated outside the pool.
+constexpr std::size_t kHeadroom = 512 * kMebibyte;
+/// Enough to fill any GPU. With a fixed ceiling, batches and so the rounding of their sums vary
+/// only when memory is short.
+constexpr std::size_t kLargestBatch = 1024 * kMebibyte;
+
+std::size_t free_device_memory() {
+  std::size_t free = 0;
+  std::size_t total = 0;
+  check(cudaMemGetInfo(&free, &total), "read the free memory");
+  return free;
+}
+
+}  // namespace
+
+int device_attribute(cudaDeviceAttr attribute, int device) {
+  int value = 0;
+  check(cudaDeviceGetAttribute(&value, attribute, device), "read the device's limits");
+  return value;
+}
+
+Resources::Resources(int device) : device_(device) {
+  select();
+  multiprocessors_ = device_attribute(cudaDevAttrMultiProcessorCount, device);
+  shared_budget_ =
+      std::min(device_attribute(cudaDevAttrMaxSharedMemoryPerBlockOptin, device),
+               device_attribute(cudaDevAttrMaxSharedMemoryPerMultiprocessor, device) / 2 -
+                   device_attribute(cudaDevAttrReservedSharedMemoryPerBlock, device));
+  stream_ = make_stream();
+  if (device_attribute(cudaDevAttrMemoryPoolsSupported, device) != 0) create_pool();
+
+  constexpr std::size_t kPage = 4096;
+  const std::size_t slot_bytes = free_device_memory() / 1024 / kPage * kPage;
+  staging_.emplace(stream_.get(), std::clamp(slot_bytes, kPage, 4 * kMebibyte));
+
+  const std::size_t free = free_device_memory();
+  capacity_ = free - std::min(free / 4, kHeadroom);
+}
+
+Resources::~Resources() {
+  // Queued copies may still be reading the staging memory.
+  if (cudaSetDevice(device_) == cudaSuccess)
+    static_cast<void>(cudaStreamSynchronize(stream_.get()));
+}
+
+void Resources::select() const { check(cudaSetDevice(device_), "select the device"); }
+
+void Resources::create_pool() {
+  cudaMemPoolProps properties{};
+  properties.allocType = cudaMemAllocationTypePinned;
+  properties.location.type = cudaMemLocationTypeDevice;
+  properties.location.id = device_;
+  cudaMemPool_t pool = nullptr;
+  check(cudaMemPoolCreate(&pool, &properties), "create a memory pool");
+  pool_.reset(pool);
+  // By default a pool gives its memory back at every wait.
+  std::uint64_t keep = std::numeric_limits<std::uint64_t>::max();
+  check(cudaMemPoolSetAttribute(pool, cudaMemPoolAttrReleaseThreshold, &keep), "set up the pool");
+}
+
+std::size_t Resources::free_memory() const {
+  return capacity_ - std::min(capacity_, allocated_.load());
+}
+
+void Resources::finish() { check(cudaStreamSynchronize(stream()), "finish its queued work"); }
+
+cudaStream_t Resources::stream() {
+  select();
+  return stream_.get();
+}
+
+void Resources::return_idle_memory() {
+  finish();
+  if (pool_) check(cudaMemPoolTrimTo(pool_.get(), 0), "trim the memory pool");
+}
+
+std::shared_ptr<void> Resources::allocate_bytes(std::size_t bytes) {
+  if (bytes == 0) return nullptr;
+  select();
+  void* memory = nullptr;
+  const auto attempt = [&] {
+    return pool_ ? cudaMallocFromPoolAsync(&memory, bytes, pool_.get(), stream_.get())
+                 : cudaMalloc(&memory, bytes);
+  };
+  cudaError_t status = attempt();
+  if (status == cudaErrorMemoryAllocation) {
+    // The pool may hold enough, but in pieces.
+    static_cast<void>(cudaGetLastError());
+    return_idle_memory();
+    status = attempt();
+  }
+  if (status != cudaSuccess)
+    check(status, ("allocate " + std::to_string(bytes) + " bytes").c_str());
+
+  allocated_ += bytes;
+  return {memory, [this, bytes](void* released) {
+            allocated_ -= bytes;
+            if (cudaSetDevice(device_) != cudaSuccess) return;
+            static_cast<void>(pool_ ? cudaFreeAsync(released, stream_.get()) : cudaFree(released));
+          }};
+}
+
+void Resources::copy_to_backend(void* target, const void* source, std::size_t bytes) {
+  select();
+  staging_->upload(static_cast<std::byte*>(target), static_cast<const std::byte*>(source), bytes);
+}
+
+void Resources::copy_to_host(void* target, const void* source, std::size_t bytes) {
+  select();
+  staging_->download(static_cast<std::byte*>(target), static_cast<const std::byte*>(source), bytes);
+}
+
+void Resources::in_batches(Index total, const BatchBytes& bytes, const BatchWork& work) {
+  const auto budget = static_cast<Index>(std::min(free_memory(), kLargestBatch));
+  Index ceiling = total;
+  for (Index first = 0; first < total;) {
+    Index count = std::min(ceiling, total - first);
+    while (count > 1 && bytes(first, count) > budget) count = ceil_div(count, 2);
+    try {
+      work(first, count);
+      first += count;
+    } catch (const OutOfMemory&) {
+      if (count == 1) throw;
+      ceiling = count / 2;
+    }
+  }
+}
+
+void Resources::in_batches(Index total, Index bytes_each, const BatchWork& work) {
+  in_batches(
+      total, [bytes_each](Index /*first*/, Index count) { return count * bytes_each; }, work);
+}
+
+}  // namespace fabtrace::kernels::cuda
