@@ -31,6 +31,7 @@ class Session {
 
   const Engine& engine() const { return *engine_; }
   [[nodiscard]] bool json() const { return options_.json; }
+  [[nodiscard]] std::optional<int> device() const { return options_.device; }
   /// The call as it could be typed again.
   [[nodiscard]] std::string command_line() const;
 

@@ -1,12 +1,120 @@
 #include "host/engine/choose_backend.hpp"
 
+#include <cstdlib>
+#include <functional>
+#include <mutex>
+#include <utility>
+
+#include "host/doctor/doctor.hpp"
 #include "kernels/cpu/cpu_backend.hpp"
 
 namespace fabtrace {
+namespace {
 
-std::shared_ptr<kernels::Backend> choose_backend(const EngineOptions& options) {
-  if (options.backend == BackendKind::cuda) throw InputError("this build has no CUDA backend");
-  return kernels::cpu::make_backend(options.threads, options.memory);
+using SharedBackend = std::shared_ptr<kernels::Backend>;
+
+class DeferredBackend final : public kernels::Backend {
+ public:
+  explicit DeferredBackend(std::function<SharedBackend()> choose) : choose_(std::move(choose)) {}
+
+  [[nodiscard]] std::string name() const override { return chosen().name(); }
+  [[nodiscard]] std::size_t free_memory() const override { return chosen().free_memory(); }
+  void finish() override { chosen().finish(); }
+
+  kernels::WarpOps& warp() override { return chosen().warp(); }
+  kernels::MultiwayOps& multiway() override { return chosen().multiway(); }
+  kernels::SegmentOps& segment() override { return chosen().segment(); }
+  kernels::SpectraOps& spectra() override { return chosen().spectra(); }
+
+ private:
+  kernels::Backend& chosen() const {
+    const std::lock_guard lock(mutex_);
+    if (!chosen_) chosen_ = choose_();
+    return *chosen_;
+  }
+
+  std::shared_ptr<void> allocate_bytes(std::size_t bytes) override {
+    return chosen().allocate<std::byte>(static_cast<kernels::Index>(bytes)).memory;
+  }
+  void copy_to_backend(void* target, const void* source, std::size_t bytes) override {
+    chosen().write<std::byte>(
+        {static_cast<const std::byte*>(source), bytes},
+        {static_cast<std::byte*>(target), static_cast<kernels::Index>(bytes)});
+  }
+  void copy_to_host(void* target, const void* source, std::size_t bytes) override {
+    chosen().read<const std::byte>(
+        {static_cast<const std::byte*>(source), static_cast<kernels::Index>(bytes)},
+        {static_cast<std::byte*>(target), bytes});
+  }
+
+  std::function<SharedBackend()> choose_;
+  mutable std::mutex mutex_;
+  mutable SharedBackend chosen_;
+};
+
+/// The device asked for, or else one for each of a machine's MPI ranks in turn.
+int device_number(const EngineOptions& options, const doctor::Cuda& cuda) {
+  if (options.device >= 0) {
+    doctor::require_device(cuda, options.device);
+    return options.device;
+  }
+  for (const char* variable : {"OMPI_COMM_WORLD_LOCAL_RANK", "MPI_LOCALRANKID", "SLURM_LOCALID"}) {
+    if (const char* rank = std::getenv(variable)) {
+      return static_cast<int>(std::strtoul(rank, nullptr, 10) % cuda.devices.size());
+    }
+  }
+  return 0;
+}
+
+SharedBackend demand_gpu(const EngineOptions& options, const doctor::Cuda& cuda) {
+  const auto refusal = [](const std::string& reason) {
+    return InputError("--backend cuda is not available: " + reason + ". Use --backend cpu");
+  };
+  if (!cuda.available()) throw refusal(cuda.reason);
+  const int device = device_number(options, cuda);
+  try {
+    return cuda.module->make_backend(device);
+  } catch (const Error& error) {
+    throw refusal(error.what());
+  }
+}
+
+SharedBackend gpu_if_sound(const EngineOptions& options, const doctor::Cuda& cuda) {
+  auto cpu = kernels::cpu::make_backend(options.threads, options.memory);
+  if (!cuda.available()) {
+    if (cuda.broken || options.device >= 0) options.monitor.warn("using the CPU: " + cuda.reason);
+    return cpu;
+  }
+  const int device = device_number(options, cuda);
+  std::string problem;
+  try {
+    auto gpu = cuda.module->make_backend(device);
+    problem = doctor::quick_check(*gpu, *cpu);
+    if (problem.empty()) return gpu;
+  } catch (const Error& error) {
+    problem = error.what();
+  }
+  options.monitor.warn("using the CPU, since GPU " + std::to_string(device) +
+                       " failed its check: " + problem + "; see fabtrace doctor");
+  return cpu;
+}
+
+}  // namespace
+
+SharedBackend choose_backend(const EngineOptions& options) {
+  const bool no_choice = options.backend == BackendKind::automatic && options.device < 0 &&
+                         !doctor::has_nvidia_driver();
+  if (no_choice) return kernels::cpu::make_backend(options.threads, options.memory);
+  return choose_backend(options, doctor::find_cuda);
+}
+
+SharedBackend choose_backend(const EngineOptions& options, doctor::Cuda (*find)()) {
+  if (options.backend == BackendKind::cuda) return demand_gpu(options, find());
+  if (options.backend == BackendKind::cpu) {
+    return kernels::cpu::make_backend(options.threads, options.memory);
+  }
+  return std::make_shared<DeferredBackend>(
+      [options, find] { return gpu_if_sound(options, find()); });
 }
 
 }  // namespace fabtrace
