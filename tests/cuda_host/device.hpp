@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+
+// A pretend GPU for tests. The backend's own sources are compiled for the host and linked with
+// doubles of the CUDA runtime, cuBLAS and cuSOLVER. A call that a real device might punish ends
+// the process with a message.
+namespace fabtrace::cuda_host {
+
+/// The order in which blocks, warps and lanes take their turns.
+enum class Order : std::uint8_t { forward, backward, shuffled };
+
+struct Device {
+  int count = 1;
+  std::size_t memory = std::size_t{1} << 30;
+  int multiprocessors = 2;
+  int shared_per_multiprocessor = 164 * 1024;
+  int shared_reserved_per_block = 1024;
+  bool has_pools = true;
+  Order order = Order::forward;
+
+  /// This many allocations succeed, and then `failing_allocations` do not.
+  std::int64_t allocations_before_failure = 0;
+  std::int64_t failing_allocations = 0;
+  /// Makes cuSOLVER report this matrix of a batch as not converged.
+  std::int64_t diverging_matrix = -1;
+  /// Added to a cell of every cuBLAS product, as by faulty hardware.
+  double product_error = 0;
+
+  std::int64_t launches = 0;
+  std::int64_t refused_allocations = 0;
+  std::size_t bytes_in_use = 0;
+  int selected = 0;
+
+  [[nodiscard]] int shared_per_block() const {
+    return shared_per_multiprocessor - shared_reserved_per_block;
+  }
+};
+
+/// Tests may change it between calls.
+Device& device();
+
+/// Reports a misuse of the device and aborts.
+[[noreturn]] void fault(const std::string& message);
+
+inline void require(bool holds, const char* message) {
+  if (!holds) fault(message);
+}
+
+}  // namespace fabtrace::cuda_host
