@@ -6,6 +6,7 @@
 #include <random>
 
 #include "benchmarks/backends.hpp"
+#include "host/align/alignment.hpp"
 #include "kernels/ops/warp.hpp"
 
 namespace fabtrace::bench {
@@ -45,6 +46,17 @@ class Walks {
   [[nodiscard]] kernels::Series raw() const { return {values_, steps_, offsets_, width_}; }
   [[nodiscard]] kernels::Series slopes() const { return {slopes_, steps_, offsets_, width_}; }
   [[nodiscard]] double samples() const { return static_cast<double>(offsets_.back()); }
+
+  [[nodiscard]] RunSet as_runs() const {
+    RunSet runs{.offsets = offsets_,
+                .values = backend_.download(values_),
+                .time = std::vector<double>(offsets_.back()),
+                .step = backend_.download(steps_)};
+    runs.catalog.sensors.resize(width_);
+    runs.catalog.steps = {"1", "2", "3", "4", "5"};
+    runs.catalog.runs.resize(raw().count());
+    return runs;
+  }
 
   [[nodiscard]] double cells_of_all_pairs() const {
     double cells = 0;
@@ -111,6 +123,20 @@ void align_and_resample(benchmark::State& state, const Engine& engine) {
     backend.warp().resample(walks.raw(), spans, instants, out);
   });
   report_rate(state, "runs", kWalks);
+  // With a penalty most cells are skipped, by a count that only the backend knows.
+  if (spec.step_penalty == 0) {
+    report_rate(state, "flops", walks.samples() * static_cast<double>(instants) * (3 * width + 2));
+  }
+}
+
+// All that alignment costs a study, for one chamber's runs, with every sensor steering.
+void learn_and_apply(benchmark::State& state, const Engine& engine) {
+  constexpr Index kRuns = 500;
+  const RunSet runs = Walks(engine.backend(), kRuns, 20).as_runs();
+  measure(state, engine, [&] {
+    align::apply_alignment(align::learn_alignment(runs, {.steering_p = 1}, engine), runs, engine);
+  });
+  report_rate(state, "runs", kRuns);
 }
 
 void resample_alone(benchmark::State& state, const Engine& engine) {
@@ -150,6 +176,7 @@ void nearest_of_a_tile(benchmark::State& state, const Engine& engine) {
 
 const OnEachBackend kDdtw("ddtw", all_pairs_ddtw, {{1, 64}, {1, 32}, {15, 64}, {15, 32}});
 const OnEachBackend kAlign("align", align_and_resample, {{1, 0}, {20, 0}, {20, 10000}});
+const OnEachBackend kAlignGroup("align_group", learn_and_apply);
 const OnEachBackend kResample("resample", resample_alone);
 const OnEachBackend kFeatures("features", slopes_alone);
 const OnEachBackend kKeepNearest("keep_nearest", nearest_of_a_tile);

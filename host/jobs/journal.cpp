@@ -41,6 +41,13 @@ Journal::Journal(std::filesystem::path path, std::string identity)
   }
 }
 
+Journal::~Journal() {
+  std::error_code ignored;
+  if (std::filesystem::file_size(path_, ignored) != 0) return;
+  std::filesystem::remove(path_, ignored);
+  std::filesystem::remove(path_.parent_path(), ignored);
+}
+
 bool Journal::empty() const { return std::filesystem::file_size(path_) == 0; }
 
 void Journal::replay(const std::function<void(std::size_t, std::string)>& reuse) {

@@ -17,6 +17,10 @@ class Journal {
 
   /// Throws InputError if the file can't be written, or another process is writing it.
   Journal(std::filesystem::path path, std::string identity);
+  Journal(const Journal&) = delete;
+  Journal& operator=(const Journal&) = delete;
+  /// Removes a file that holds nothing, and its folder if that leaves it empty.
+  ~Journal();
 
   [[nodiscard]] bool empty() const;
   /// Reads results up to the first that is damaged or foreign. Call it before start_appending().
