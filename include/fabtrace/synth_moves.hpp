@@ -35,7 +35,7 @@ struct SynthMoves {
 SynthMoves synth_moves(const SynthMovesOptions& options = {}, const Engine& engine = Engine());
 
 /// Writes the log to `path`. For NAME.csv, NAME.truth.csv, NAME.tools.csv, NAME.routes.csv and
-/// NAME.holidays.csv go beside it. Returns all five.
+/// NAME.holidays.csv go beside it, unless it is a pipe or a device. Returns those written.
 std::vector<std::filesystem::path> write_synth_moves(const SynthMoves& fab,
                                                      const std::filesystem::path& path);
 

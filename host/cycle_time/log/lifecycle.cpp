@@ -1,0 +1,243 @@
+#include "host/cycle_time/log/lifecycle.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "io/text/names.hpp"
+
+namespace fabtrace::cycle_time {
+namespace {
+
+/// A lot counts as finished once the odds for that are this high.
+constexpr double kOddsOfFinished = 49;
+constexpr std::size_t kVisitsToJudge = 8;
+
+/// From the most specific to the least.
+std::array<std::uint64_t, 3> ending_keys(int product, const Step& step) {
+  const std::uint64_t place = step.place(product);
+  return {key_of(place, step.visit), place, key_of(step.operation)};
+}
+
+/// What became of the lots that left one place long enough ago.
+struct Departures {
+  bool specific = false;
+  std::size_t ended = 0;
+  std::vector<double> gaps;    ///< Of those that went on: the wait,
+  std::vector<double> excess;  ///< and the moves still to come, beyond a short tail.
+
+  [[nodiscard]] double settle() const {
+    const double share = static_cast<double>(ended) / static_cast<double>(ended + gaps.size());
+    const bool near_the_end = share >= 0.1 && ended >= 2 && quantile_of(excess, 0.5) <= 0;
+    if (share < 0.9 && !near_the_end) return kNever;
+    const double still_waiting = static_cast<double>(ended) / (kOddsOfFinished * gaps.size());
+    return still_waiting >= 1 ? 0 : quantile_of(gaps, 1 - still_waiting);
+  }
+};
+
+bool is_silent(const History& history, const Lot& lot, double silence) {
+  return history.moves_of(lot).back().end <= history.until - silence;
+}
+
+/// Operations at which lots fall silent after most of a route. Scrapped lots stop sooner.
+std::vector<bool> possible_endings(const History& history, double quiet) {
+  std::vector<std::vector<double>> lengths(history.names.products.size());
+  for (const Lot& lot : history.lots) {
+    if (is_silent(history, lot, quiet)) lengths[lot.product].push_back(lot.count);
+  }
+  std::vector<double> usual;
+  usual.reserve(lengths.size());
+  for (const auto& values : lengths) usual.push_back(quantile_of(values, 0.5));
+  std::vector<std::vector<double>> shares(history.names.operations.size());
+  for (const Lot& lot : history.lots) {
+    if (!is_silent(history, lot, quiet)) continue;
+    shares[history.moves_of(lot).back().step.operation].push_back(lot.count / usual[lot.product]);
+  }
+  std::vector<bool> possible;
+  for (std::size_t operation = 0; operation < shares.size(); ++operation) {
+    const std::string name = io::lower_case(history.names.operations[operation]);
+    possible.push_back(quantile_of(shares[operation], 0.5) >= 0.7 && !name.starts_with("scrap"));
+  }
+  return possible;
+}
+
+Table learn_endings(const History& history, double quiet) {
+  const std::vector<bool> possible = possible_endings(history, quiet);
+  std::unordered_map<std::uint64_t, Departures> departures;
+  for (const Lot& lot : history.lots) {
+    const std::span<const Move> moves = history.moves_of(lot);
+    for (std::size_t index = 0; index < moves.size(); ++index) {
+      const Move& move = moves[index];
+      if (!possible[move.step.operation] || move.end > history.until - quiet) continue;
+      const auto keys = ending_keys(lot.product, move.step);
+      for (const std::uint64_t key : keys) {
+        Departures& from_here = departures[key];
+        from_here.specific = key != keys.back();
+        if (index + 1 == moves.size()) {
+          ++from_here.ended;
+          continue;
+        }
+        from_here.gaps.push_back(moves[index + 1].queued - move.end);
+        from_here.excess.push_back(moves.size() - 1.0 - index - std::max(3.0, 0.2 * index));
+      }
+    }
+  }
+  Table settle;
+  for (const auto& [key, from_here] : departures) {
+    const bool enough = from_here.ended + from_here.gaps.size() >= kVisitsToJudge ||
+                        (from_here.ended >= 3 && from_here.gaps.empty());
+    if (enough || !from_here.specific) settle[key] = from_here.settle();
+  }
+  return settle;
+}
+
+Table named_endings(const History& history, std::span<const std::string> final_operations) {
+  const std::vector<std::string>& operations = history.names.operations.all();
+  Table settle;
+  for (const std::string& name : final_operations) {
+    const auto found = io::find_name(operations, name);
+    if (!found) {
+      throw InputError(fmt::format("no lot reaches {}; give --final-operation one of {}",
+                                   io::in_quotes(name),
+                                   io::list_names(std::span(operations).subspan(1))));
+    }
+    settle[key_of(*found)] = 0;
+  }
+  return settle;
+}
+
+double settle_of(const Lifecycle& lifecycle, int product, const Step& step) {
+  if (lifecycle.settle.contains(key_of(step.operation))) {
+    for (const std::uint64_t key : ending_keys(product, step)) {
+      const auto found = lifecycle.settle.find(key);
+      if (found != lifecycle.settle.end())
+        return std::min(found->second, lifecycle.settle_elsewhere);
+    }
+  }
+  return lifecycle.settle_elsewhere;
+}
+
+/// Whether many lots are gone for good, and most of them not from an ending: a job shop.
+bool routes_end_anywhere(const Lifecycle& lifecycle, const History& history, double silence) {
+  std::size_t silent = 0;
+  std::size_t unexplained = 0;
+  for (const Lot& lot : history.lots) {
+    if (!is_silent(history, lot, silence)) continue;
+    ++silent;
+    unexplained += settle_of(lifecycle, lot.product, history.moves_of(lot).back().step) == kNever;
+  }
+  return unexplained >= 10 && 3 * unexplained > 2 * silent && 4 * silent > history.lots.size();
+}
+
+Table learn_mid_route(const History& history, double warm_up) {
+  const bool any_later = history.lots.back().start > history.from + warm_up;
+  std::vector<double> begun(history.names.operations.size());
+  std::vector<double> visited(begun.size());
+  double lots = 0;
+  for (const Lot& lot : history.lots) {
+    if (any_later && lot.start <= history.from + warm_up) continue;
+    ++lots;
+    ++begun[history.moves[lot.first].step.operation];
+    for (const Move& move : history.moves_of(lot))
+      visited[move.step.operation] += move.step.visit == 0;
+  }
+  Table mid_route;
+  for (std::size_t operation = 0; operation < begun.size(); ++operation) {
+    if (begun[operation] < std::min(0.1 * visited[operation], 0.02 * lots)) {
+      mid_route[key_of(operation)] = 1;
+    }
+  }
+  return mid_route;
+}
+
+void mark_partial_lots(const Lifecycle& lifecycle, History& history) {
+  std::size_t early = 0;
+  std::size_t early_mid_route = 0;
+  for (Lot& lot : history.lots) {
+    lot.partial = lifecycle.mid_route.contains(key_of(history.moves[lot.first].step.operation));
+    if (lot.start > history.from + lifecycle.warm_up) continue;
+    ++early;
+    early_mid_route += lot.partial ? 1 : 0;
+  }
+  // The fab was not empty, and a re-entrant route may come back to its first operation.
+  if (early_mid_route >= 2 && 10 * early_mid_route >= early) {
+    for (std::size_t index = 0; index < early; ++index) history.lots[index].partial = true;
+  }
+}
+
+}  // namespace
+
+Lifecycle learn_lifecycle(const History& history, std::span<const std::string> final_operations) {
+  std::vector<double> gaps;
+  std::vector<double> stays;
+  for (const Move& move : history.moves) {
+    if (move.has_wait) gaps.push_back(move.wait());
+    if (move.end != kNever) stays.push_back(move.end - move.ready);
+  }
+  const double span = history.until - history.from;
+  const double long_gap = quantile_of(gaps, 0.999);
+  Lifecycle lifecycle;
+  if (final_operations.empty()) {
+    lifecycle.settle = learn_endings(history, std::min(quantile_of(gaps, 0.99), span / 4));
+    if (routes_end_anywhere(lifecycle, history, long_gap)) lifecycle.settle_elsewhere = long_gap;
+  } else {
+    lifecycle.settle = named_endings(history, final_operations);
+  }
+  std::vector<double> lifetimes;
+  lifetimes.reserve(history.lots.size());
+  for (const Lot& lot : history.lots) lifetimes.push_back(lot.cycle_time());
+  lifecycle.stop_after = std::max(2 * long_gap, quantile_of(lifetimes, 0.5));
+  lifecycle.warm_up = std::min(quantile_of(stays, 0.99), span / 10);
+  lifecycle.mid_route = learn_mid_route(history, lifecycle.warm_up);
+  return lifecycle;
+}
+
+void apply_lifecycle(const Lifecycle& lifecycle, History& history) {
+  for (Move& move : history.moves) {
+    move.settle = settle_of(lifecycle, history.lots[move.lot].product, move.step);
+  }
+  for (Lot& lot : history.lots) {
+    const Move& last = history.moves_of(lot).back();
+    const double known = std::max(lot.last_seen, last.end + last.settle);
+    lot.known = known <= history.until ? known : kNever;
+    if (lot.known != kNever) {
+      lot.status = LotStatus::finished;
+    } else {
+      const bool gone = last.settle == kNever && is_silent(history, lot, lifecycle.stop_after);
+      lot.status = gone ? LotStatus::stopped : LotStatus::in_fab;
+    }
+  }
+  mark_partial_lots(lifecycle, history);
+}
+
+LotCounts count_lots(const History& history) {
+  LotCounts counts;
+  for (const Lot& lot : history.lots) {
+    counts.finished += lot.status == LotStatus::finished ? 1 : 0;
+    counts.in_fab += lot.status == LotStatus::in_fab ? 1 : 0;
+    counts.stopped += lot.status == LotStatus::stopped ? 1 : 0;
+    counts.partial += lot.partial ? 1 : 0;
+  }
+  return counts;
+}
+
+void note_lots(const LotCounts& counts, std::vector<DataNote>& notes) {
+  add_note(notes, "unfinished_lots", counts.in_fab,
+           "lots are still in the fab; their time so far counts only as a lower bound");
+  add_note(notes, "stopped_lots", counts.stopped,
+           "lots stopped before a final operation; their time counts only as a lower bound");
+  add_note(notes, "partial_lots", counts.partial,
+           "lots may have begun before their first row; they give waits but no cycle time");
+}
+
+double finish_at_least(const Lifecycle& lifecycle, const History& history, const Lot& lot,
+                       double time) {
+  if (lot.known <= time) return lot.last_seen;
+  const std::span<const Move> moves = history.moves_by(lot, time);
+  if (moves.empty() || moves.back().end > time) return time;
+  const Move& last = moves.back();
+  return last.settle != kNever || time - last.end >= lifecycle.stop_after ? last.end : time;
+}
+
+}  // namespace fabtrace::cycle_time
