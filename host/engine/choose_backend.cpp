@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "host/doctor/doctor.hpp"
+#include "host/engine/forwarding_backend.hpp"
 #include "kernels/cpu/cpu_backend.hpp"
 
 namespace fabtrace {
@@ -13,38 +14,15 @@ namespace {
 
 using SharedBackend = std::shared_ptr<kernels::Backend>;
 
-class DeferredBackend final : public kernels::Backend {
+class DeferredBackend final : public ForwardingBackend {
  public:
   explicit DeferredBackend(std::function<SharedBackend()> choose) : choose_(std::move(choose)) {}
 
-  [[nodiscard]] std::string name() const override { return chosen().name(); }
-  [[nodiscard]] std::size_t free_memory() const override { return chosen().free_memory(); }
-  void finish() override { chosen().finish(); }
-
-  kernels::WarpOps& warp() override { return chosen().warp(); }
-  kernels::MultiwayOps& multiway() override { return chosen().multiway(); }
-  kernels::SegmentOps& segment() override { return chosen().segment(); }
-  kernels::SpectraOps& spectra() override { return chosen().spectra(); }
-
  private:
-  kernels::Backend& chosen() const {
+  kernels::Backend& target() const override {
     const std::lock_guard lock(mutex_);
     if (!chosen_) chosen_ = choose_();
     return *chosen_;
-  }
-
-  std::shared_ptr<void> allocate_bytes(std::size_t bytes) override {
-    return chosen().allocate<std::byte>(static_cast<kernels::Index>(bytes)).memory;
-  }
-  void copy_to_backend(void* target, const void* source, std::size_t bytes) override {
-    chosen().write<std::byte>(
-        {static_cast<const std::byte*>(source), bytes},
-        {static_cast<std::byte*>(target), static_cast<kernels::Index>(bytes)});
-  }
-  void copy_to_host(void* target, const void* source, std::size_t bytes) override {
-    chosen().read<const std::byte>(
-        {static_cast<const std::byte*>(source), static_cast<kernels::Index>(bytes)},
-        {static_cast<std::byte*>(target), bytes});
   }
 
   std::function<SharedBackend()> choose_;
