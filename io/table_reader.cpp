@@ -11,6 +11,7 @@
 #include "io/text/dates.hpp"
 #include "io/text/dialect.hpp"
 #include "io/text/names.hpp"
+#include "io/text/short_decimal.hpp"
 
 namespace fabtrace::io {
 namespace {
@@ -42,6 +43,10 @@ struct TableReader::State {
   }
 
   std::string_view text(std::size_t column) {
+    return is_bare(cells[column]) ? cells[column] : cleaned_text(column);
+  }
+
+  std::string_view cleaned_text(std::size_t column) {
     bool recoded = false;
     const std::string_view cell =
         cell_text(cells[column], scratch[std::min(column, dialect.names.size())], recoded);
@@ -98,9 +103,12 @@ struct TableReader::State {
     return std::isfinite(value) && std::ranges::find(sentinels, value) == sentinels.end();
   }
 
-  bool quick_number(std::size_t column, double& value) const {
-    return parse_plain_number(cells[column], dialect.marks[column] == ',' ? ',' : '.', value) &&
-           is_reading(value);
+  [[gnu::always_inline]] bool quick_number(std::size_t column, double& value) const {
+    const char mark = dialect.marks[column] == ',' ? ',' : '.';
+    if (parse_short_decimal(cells[column], mark, value)) {
+      return sentinels.empty() || is_reading(value);
+    }
+    return parse_plain_number(cells[column], mark, value) && is_reading(value);
   }
 
   TextOptions options;
@@ -217,7 +225,10 @@ double TableReader::date(std::size_t column) const {
   const std::string_view cell = text(column);
   const DateReadings readings = read_date(cell);
   if (!readings.any()) {
-    if (const auto count = try_number(column)) return epoch_seconds(*count);
+    if (const auto count = try_number(column)) {
+      return state_->dialect.day_numbers[column] ? day_number_seconds(*count)
+                                                 : epoch_seconds(*count);
+    }
     fail(column, in_quotes(cell) + " is not a date; write it like 2024-03-01 08:15:00");
   }
   const auto& words = state_->options.missing;

@@ -1,3 +1,4 @@
+#include <fcntl.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -11,6 +12,14 @@ namespace fabtrace::io {
 namespace {
 
 constexpr std::size_t kChunkBytes = 1 << 18;
+constexpr std::size_t kLargeWriteBytes = 1 << 20;
+
+// Or all of a large file would wait for the disk at its commit.
+void start_writing_to_disk(const H5OpenFile& file) {
+  void* descriptor = nullptr;
+  if (H5Fget_vfd_handle(file.id, H5P_DEFAULT, &descriptor) < 0) return;
+  sync_file_range(*static_cast<int*>(descriptor), 0, 0, SYNC_FILE_RANGE_WRITE);
+}
 
 template <class T>
 hid_t native_type() {
@@ -138,6 +147,7 @@ void H5Array::write_rows(std::size_t first, std::size_t count, const T* values) 
     object_->check(H5Dset_extent(object_->id, grown.data()));
   }
   write_block(start, extent, values);
+  if (element_count(extent) * sizeof(T) >= kLargeWriteBytes) start_writing_to_disk(*object_->file);
 }
 
 template <class T>

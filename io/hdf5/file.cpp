@@ -103,6 +103,8 @@ H5Group open_hdf5(const std::filesystem::path& path) {
   const H5Id properties(H5Pcreate(H5P_FILE_ACCESS));
   // Some network file systems have no locks.
   H5Pset_file_locking(properties, true, true);
+  // The default of 64 kB would be read for every few hundred bytes of a scattered run.
+  H5Pset_sieve_buf_size(properties, 4096);
   auto file = std::make_shared<H5OpenFile>();
   file->path = path.string();
   file->bytes = std::filesystem::file_size(path);

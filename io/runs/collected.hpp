@@ -72,7 +72,8 @@ struct Collected {
   std::vector<InputFile> inputs;
   std::vector<DataNote> notes;
 
-  /// Counts something that happened; the first `message` of a kind is kept.
+  /// Counts something that happened; the first `message` of a kind is kept. It starts with a plural
+  /// in -s, and the count is put in front at the end.
   void note(const char* kind, std::int64_t count, const std::string& message);
   /// The same for what may happen on every row, where the message is made only once.
   template <class MakeMessage>

@@ -17,6 +17,13 @@ std::string name_of_data(const Collected& collected) {
   return collected.tables[0].source + (others > 0 ? fmt::format(" and {} more", others) : "");
 }
 
+// The message of a counted note starts with a plural.
+std::string with_count(const DataNote& note) {
+  std::string message = note.message;
+  if (note.count == 1) message.erase(message.find(' ') - 1, 1);
+  return fmt::format("{} {}", note.count, message);
+}
+
 void check_named_columns(const Collected& collected, const ColumnRoles& columns) {
   for (const auto& [flag, names] :
        {std::pair("--sensors", &columns.sensors), std::pair("--ignore", &columns.ignore),
@@ -78,7 +85,7 @@ std::vector<std::string> settle_metadata(Collected& collected,
       names.push_back(field.name);
       kept.push_back(meta);
       collected.note("varying_metadata", field.varies ? 1 : 0,
-                     "metadata columns that change within a run, where the first value is kept, "
+                     "columns of metadata changing within a run, where the first value is kept, "
                      "such as " +
                          in_quotes(field.name));
       collected.note("mixed_columns", field.numbers > 0 ? 1 : 0,
@@ -127,7 +134,7 @@ class SpooledRuns : public RunSource::Storage {
       options.monitor.progress("checking", std::ssize(catalog_.runs), std::ssize(all_.runs));
     }
     for (DataNote& note : all_.notes) {
-      if (note.count > 0) note.message = fmt::format("{} {}", note.count, note.message);
+      if (note.count > 0) note.message = with_count(note);
     }
     catalog_.notes = std::move(all_.notes);
     catalog_.inputs = std::move(all_.inputs);
@@ -154,7 +161,7 @@ class SpooledRuns : public RunSource::Storage {
     run.info.samples = trial.offsets.back();
     std::ranges::merge(repairs.absent, repairs.gapped, std::back_inserter(run.info.unusable));
     all_.note("repeated_times", repairs.repeated_times,
-              "rows with the same time as another of their run, such as in run " + id +
+              "rows with the same time as another of the same run, such as in run " + id +
                   "; if runs share ids, give --run more columns");
     all_.note("merged_rows", repairs.merged_rows,
               "rows merged with one of the same time in another file, such as in run " + id);
@@ -167,7 +174,7 @@ class SpooledRuns : public RunSource::Storage {
     }
     if (!repairs.absent.empty()) {
       all_.note("absent_sensors", 1,
-                fmt::format("runs that lack a sensor, such as {} without {}", id,
+                fmt::format("runs lacking a sensor, such as {} without {}", id,
                             in_quotes(catalog_.sensors[repairs.absent[0]])));
     }
   }
@@ -186,11 +193,12 @@ RunSource finish_runs(Collected collected, const ReadOptions& options) {
         "no samples in the data ({}); give tables with a header and a row for each sample",
         reason.empty() ? "no row is of a chosen sensor" : reason));
   }
+  collected.spool->finish();
   check_named_columns(collected, options.columns);
   const Roles& roles = collected.roles;
   if (roles.columns.run.empty() && options.columns.run.empty()) {
     collected.note("file_per_run", std::ssize(collected.tables),
-                   "files read as one run each, since no column was known as the run id; if one "
+                   "files with one run per file, since no column was known as the run id; if one "
                    "is, give it as --run");
   }
   if (!roles.guesses.empty()) {

@@ -14,7 +14,7 @@ namespace fabtrace {
 namespace {
 
 // Beyond this the system's file cache holds samples as well as the program could.
-constexpr std::size_t kMostSpoolMemory = std::size_t{96} << 20;
+constexpr std::size_t kMostSpoolMemory = std::size_t{64} << 20;
 
 io::Collector make_collector(const ReadOptions& options) {
   return {options, std::min(io::memory_allowed(options) / 8, kMostSpoolMemory)};

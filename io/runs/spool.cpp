@@ -14,7 +14,7 @@
 namespace fabtrace::io {
 namespace {
 
-constexpr std::int64_t kSpoolBlock = 1 << 16;
+constexpr std::int64_t kSpoolBlock = 1 << 17;
 constexpr std::size_t kSpoolBlockBytes = kSpoolBlock * sizeof(double);
 
 [[noreturn]] void fail_to_spool(const std::filesystem::path& folder) {
@@ -41,7 +41,12 @@ Spool::Spool(std::size_t memory_bytes)
     : most_blocks_(memory_bytes / kSpoolBlockBytes), open_block_(new double[kSpoolBlock]) {}
 
 Spool::~Spool() {
+  if (writing_.valid()) writing_.wait();
   if (descriptor_ >= 0) close(descriptor_);
+}
+
+void Spool::finish() {
+  if (writing_.valid()) writing_.get();
 }
 
 void Spool::append(std::span<const double> values) {
@@ -69,11 +74,16 @@ void Spool::retire_block() {
     descriptor_ = mkostemp(name.data(), O_CLOEXEC);
     if (descriptor_ < 0) fail_to_spool(folder_);
     unlink(name.c_str());
+    leaving_block_.reset(new double[kSpoolBlock]);
   }
   const off_t offset = (size_ / kSpoolBlock - 1 - std::ssize(blocks_)) * off_t{kSpoolBlockBytes};
-  if (!transfer_all(pwrite, descriptor_, open_block_.get(), kSpoolBlockBytes, offset)) {
-    fail_to_spool(folder_);
-  }
+  finish();
+  std::swap(open_block_, leaving_block_);
+  writing_ = std::async(std::launch::async, [this, offset] {
+    if (!transfer_all(pwrite, descriptor_, leaving_block_.get(), kSpoolBlockBytes, offset)) {
+      fail_to_spool(folder_);
+    }
+  });
 }
 
 void Spool::read(std::int64_t first, std::span<double> values) const {

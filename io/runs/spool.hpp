@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <future>
 #include <memory>
 #include <span>
 #include <vector>
@@ -20,7 +21,9 @@ class Spool {
 
   [[nodiscard]] std::int64_t size() const { return size_; }
   void append(std::span<const double> values);
-  /// May be called from many threads, once nothing more is appended.
+  /// Ends the appending; throws if the last of it could not be written.
+  void finish();
+  /// After finish(), from any thread.
   void read(std::int64_t first, std::span<double> values) const;
 
  private:
@@ -32,6 +35,8 @@ class Spool {
   std::int64_t size_ = 0;
   std::filesystem::path folder_;
   int descriptor_ = -1;
+  std::unique_ptr<double[]> leaving_block_;  ///< Is written while the open one fills.
+  std::future<void> writing_;
 };
 
 }  // namespace fabtrace::io

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <future>
 
 #include "io/csv_writer.hpp"
 #include "io/runs/memory.hpp"
@@ -106,15 +107,24 @@ void write_store(const RunSource& runs, const std::filesystem::path& path, const
     io::H5Array values =
         file.root().create_array<double>("values", {samples, catalog.sensors.size()});
     std::size_t written = 0;
+    // One batch is written while the next is loaded.
+    RunSet leaving;
+    std::future<void> writing;
     for (const auto& batch : io::small_batches(catalog)) {
-      const RunSet loaded = runs.load(batch);
-      const std::size_t count = loaded.time.size();
-      time.write_rows(written, count, loaded.time.data());
-      step.write_rows(written, count, loaded.step.data());
-      values.write_rows(written, count, loaded.values.data());
-      written += count;
+      RunSet loaded = runs.load(batch);
+      if (writing.valid()) writing.get();
       monitor.progress("writing", static_cast<std::int64_t>(written), total);
+      leaving = std::move(loaded);
+      writing = std::async(std::launch::async, [&] {
+        const std::size_t count = leaving.time.size();
+        time.write_rows(written, count, leaving.time.data());
+        step.write_rows(written, count, leaving.step.data());
+        values.write_rows(written, count, leaving.values.data());
+        written += count;
+      });
     }
+    if (writing.valid()) writing.get();
+    monitor.progress("writing", total, total);
   }
   file.commit();
 }

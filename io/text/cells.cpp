@@ -55,6 +55,24 @@ bool take_prefix(std::string_view& text, std::string_view prefix) {
   return true;
 }
 
+// Also as ledgers write it: "(5)" and "5-".
+bool take_minus(std::string_view& text) {
+  if (take_prefix(text, "-") || take_prefix(text, "\u2212")) return true;
+  const bool last = text.ends_with('-') || (text.ends_with(')') && take_prefix(text, "("));
+  if (last) text.remove_suffix(1);
+  return last;
+}
+
+// The full-width forms of East Asian keyboards lie at a fixed distance from ASCII.
+std::string with_narrow_digits(std::string_view text) {
+  std::string narrow;
+  for (; !text.empty(); text.remove_prefix(1)) {
+    const bool wide = text.size() > 2 && take_prefix(text, "\xEF\xBC");
+    narrow += wide ? static_cast<char>(static_cast<unsigned char>(text[0]) - 0x60) : text[0];
+  }
+  return narrow;
+}
+
 std::size_t leading_digits(std::string_view text) {
   return std::min(text.find_first_not_of("0123456789"), text.size());
 }
@@ -70,8 +88,7 @@ bool take_thousands_separator(std::string_view& text, char mark) {
 }  // namespace
 
 std::string_view cell_text(std::string_view raw, std::string& scratch, bool& recoded) {
-  const auto is_ordinary = [](unsigned char byte) { return byte > '\'' && byte < 0x80; };
-  if (std::all_of(raw.begin(), raw.end(), is_ordinary)) return raw;
+  if (is_bare(raw)) return raw;
   if (!is_utf8(raw)) {
     raw = scratch = from_windows_1252(raw);
     recoded = true;
@@ -109,7 +126,9 @@ bool is_missing_word(std::string_view text) {
 std::optional<double> parse_number(std::string_view text, char mark) {
   double value = 0;
   if (parse_plain_number(text, mark, value)) return value;
-  const bool negative = take_prefix(text, "-") || take_prefix(text, "\u2212");
+  std::string narrow;
+  if (text.find("\xEF\xBC") != std::string_view::npos) text = narrow = with_narrow_digits(text);
+  const bool negative = take_minus(text);
   if (!negative) take_prefix(text, "+");
   const std::size_t first_group = leading_digits(text);
   if (first_group == 0 && !text.starts_with(mark)) return std::nullopt;

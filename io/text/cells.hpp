@@ -8,6 +8,13 @@
 
 namespace fabtrace::io {
 
+/// Whether a raw cell is its own text: ASCII, with no spaces or quotes.
+inline bool is_bare(std::string_view raw) {
+  bool bare = true;
+  for (const char byte : raw) bare &= static_cast<signed char>(byte) > '\'';
+  return bare;
+}
+
 /// What a raw cell says, as trimmed UTF-8. The result may point into `scratch`. Bytes that are not
 /// UTF-8 are read as Windows-1252, and set `recoded`.
 std::string_view cell_text(std::string_view raw, std::string& scratch, bool& recoded);

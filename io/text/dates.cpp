@@ -222,6 +222,13 @@ double epoch_seconds(double count) {
   return count / (size < 1e11 ? 1 : size < 1e14 ? 1e3 : size < 1e17 ? 1e6 : 1e9);
 }
 
+double day_number_seconds(double days) {
+  constexpr double kYear1970 = 25569;
+  constexpr double kYear10000 = 2958466;
+  if (!(days >= 0 && days < kYear10000)) return NAN;
+  return std::round((days - kYear1970) * kSecondsInDay * 1000) / 1000;
+}
+
 }  // namespace fabtrace::io
 
 namespace fabtrace {

@@ -27,4 +27,7 @@ std::optional<double> parse_clock(std::string_view text);
 /// A count of seconds, or of milli-, micro- or nanoseconds if it is too large for that.
 double epoch_seconds(double count);
 
+/// From a spreadsheet's count of days, to the millisecond; NaN if that is no date.
+double day_number_seconds(double days);
+
 }  // namespace fabtrace::io

@@ -182,6 +182,29 @@ std::size_t least_cells(DataRows rows, const Dialect& dialect) {
   return short_rows > 2 && 10 * short_rows > std::ssize(rows) ? 2 : least;
 }
 
+// Days since 1899, left by a spreadsheet whose cells lost their date format. Only the name and the
+// long fractions tell them from seconds.
+bool holds_day_numbers(DataRows rows, std::size_t column, const std::string& name) {
+  constexpr double kYear2000 = 36526;
+  constexpr double kYear2100 = 73051;
+  constexpr std::size_t kLongNumber = 12;
+  const std::string key = name_key(name);
+  const bool named_date = key.ends_with("date") || key.ends_with("datetime");
+  const bool named_moment = key.ends_with("timestamp") || key == "start" || key == "starttime" ||
+                            key == "end" || key == "endtime";
+  if (!named_date && !named_moment) return false;
+  bool long_fraction = false;
+  for (const auto& row : rows) {
+    const SampleCell& cell = cell_at(row, column);
+    if (cell.kind != ColumnKind::number) continue;
+    const double days =
+        parse_number(cell.text, '.').value_or(parse_number(cell.text, ',').value_or(0));
+    if (!(days >= kYear2000 && days < kYear2100)) return false;
+    long_fraction = long_fraction || cell.text.size() > kLongNumber;
+  }
+  return named_date || long_fraction;
+}
+
 DateOrder proven_date_order(DataRows rows) {
   for (const auto& row : rows) {
     for (const auto& cell : row.cells) {
@@ -222,6 +245,11 @@ Dialect learn_dialect(RecordReader& records, const TextOptions& options,
       options.decimal == DecimalMark::automatic
           ? decimal_marks(seen.data(), dialect, source, settings.monitor)
           : std::vector(dialect.names.size(), options.decimal == DecimalMark::comma ? ',' : '.');
+  for (std::size_t column = 0; column < dialect.names.size(); ++column) {
+    dialect.day_numbers.push_back(dialect.kinds[column] == ColumnKind::number &&
+                                  holds_day_numbers(seen.data(), column, dialect.names[column]));
+    if (dialect.day_numbers.back()) dialect.kinds[column] = ColumnKind::date;
+  }
   dialect.least_cells = least_cells(seen.data(), dialect);
   dialect.date_order = options.date_order != DateOrder::automatic ? options.date_order
                                                                   : proven_date_order(seen.data());

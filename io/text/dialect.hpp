@@ -17,6 +17,7 @@ struct Dialect {
   std::vector<ColumnKind> kinds;
   /// The decimal mark of each column; 0 if nothing has shown it and 1,234 could be either.
   std::vector<char> marks;
+  std::vector<bool> day_numbers;  ///< Columns of dates as a spreadsheet counts them.
   /// The header and the row of units as they stand, to know them when they come again.
   std::vector<std::vector<std::string>> heading_rows;
   std::int64_t lines_before_data = 0;

@@ -95,17 +95,23 @@ RowFit fit_of(const SampleRow& row, const DataShape& shape) {
   return fit;
 }
 
-// Names may be numbers, as wavelengths are. Then a name over a column of labels gives them away.
+std::string without_digits(std::string text) {
+  std::erase_if(text, [](char byte) { return byte >= '0' && byte <= '9'; });
+  return text;
+}
+
+// Whether the row has, in some column of labels, a text unlike the labels below it. That tells a
+// header from data where names are numbers, as wavelengths are, or a value is a stray word.
 bool names_a_text_column(const std::vector<SampleRow>& rows, std::size_t row,
                          const DataShape& shape) {
   return std::ranges::any_of(shape.text_columns, [&](std::size_t column) {
     if (column >= rows[row].cells.size()) return false;
-    const std::string& name = rows[row].cells[column].text;
-    const auto repeats = [&](const SampleRow& other) {
-      return column < other.cells.size() && other.cells[column].text == name;
+    const std::string name = without_digits(rows[row].cells[column].text);
+    const auto alike = [&](const SampleRow& other) {
+      return column < other.cells.size() && has_value(other) &&
+             without_digits(other.cells[column].text) == name;
     };
-    return name.find_first_of("0123456789") == std::string::npos &&
-           std::none_of(rows.begin() + std::ptrdiff_t(row) + 1, rows.end(), repeats);
+    return std::none_of(rows.begin() + std::ptrdiff_t(row) + 1, rows.end(), alike);
   });
 }
 
@@ -125,7 +131,8 @@ std::optional<std::size_t> find_names(const std::vector<SampleRow>& rows, const 
       const bool comment = rows[row].cells[0].text.starts_with('#');
       const std::tuple rank(!comment, fit.names, !fit.is_units(), fit.values == 0);
       // Titles come before the names; rows with a stray word, or with no values at all, after.
-      const bool later_wins = fit.values == 0 && fit.words > 0;
+      const bool later_wins = fit.values == 0 && fit.words > 0 &&
+                              (shape.text_columns.empty() || names_a_text_column(rows, row, shape));
       if (!best || rank > best_rank || (rank == best_rank && later_wins)) {
         best = row;
         best_rank = rank;

@@ -12,6 +12,7 @@
 
 #include "io/limits.hpp"
 #include "io/output_file.hpp"
+#include "io/text/short_decimal.hpp"
 
 namespace fabtrace::io {
 namespace {
@@ -51,13 +52,17 @@ bool is_line_end(char byte) { return byte == '\n' || byte == '\r'; }
 // `stop` is set if that cell ends the line.
 std::size_t split_plain_cells(std::string_view text, char delimiter, RawCells& cells,
                               std::size_t& stop) {
+  const char* const first = text.data();
   std::size_t from = 0;
+  std::size_t count = 0;
   for (std::size_t block = 0; block + kScanBlock <= text.size(); block += kScanBlock) {
     auto [delimiters, stops] = mark_block(text.data() + block, delimiter);
     delimiters &= (stops & -stops) - 1;
     for (; delimiters != 0; delimiters &= delimiters - 1) {
+      // Rows are as long as the one before, so the cells are nearly always there already.
+      if (count == cells.size()) cells.emplace_back();
       const std::size_t at = block + std::countr_zero(delimiters);
-      cells.emplace_back(text.data() + from, at - from);
+      cells[count++] = {first + from, at - from};
       from = at + 1;
     }
     if (stops != 0) {
@@ -65,8 +70,9 @@ std::size_t split_plain_cells(std::string_view text, char delimiter, RawCells& c
       if (text[at] != '"') stop = at;
       break;
     }
-    if (cells.size() > kMostColumns) break;
+    if (count > kMostColumns) break;
   }
+  cells.resize(count);
   return from;
 }
 
@@ -91,7 +97,6 @@ int count_line_ends(std::string_view text) {
 }  // namespace
 
 Split split_record(std::string_view text, char delimiter, bool last, RawCells& cells) {
-  cells.clear();
   std::size_t stop = std::string_view::npos;
   std::size_t from = split_plain_cells(text, delimiter, cells, stop);
   if (stop != std::string_view::npos) {
@@ -119,7 +124,7 @@ Split split_record(std::string_view text, char delimiter, bool last, RawCells& c
     while (at < text.size() && text[at] != delimiter && !is_line_end(text[at])) ++at;
     if (at == text.size() && !last) return {Split::Outcome::needs_more};
     if (cells.size() <= kMostColumns) cells.emplace_back(text.data() + from, at - from);
-    if (at == text.size() || text[at] != delimiter) {
+    if (at == text.size() || is_line_end(text[at])) {
       return {Split::Outcome::complete, at, inner_lines};
     }
     from = at + 1;
@@ -131,7 +136,7 @@ RecordReader::RecordReader(const std::filesystem::path& path, const std::string&
     : file_(path, settings),
       text_(decoded(file_, encoding)),
       live_(settings.reading != Reading::whole),
-      buffer_(new char[capacity_]) {
+      buffer_(new char[capacity_ + kReadableSlack]) {
   read_more();
   while (ahead().starts_with("\xEF\xBB\xBF")) begin_ += 3;
 }
@@ -147,7 +152,7 @@ bool RecordReader::read_more() {
   }
   if (held > capacity_ / 2) {
     capacity_ *= 2;
-    std::unique_ptr<char[]> larger(new char[capacity_]);
+    std::unique_ptr<char[]> larger(new char[capacity_ + kReadableSlack]);
     std::memcpy(larger.get(), buffer_.get() + begin_, held);
     buffer_ = std::move(larger);
   } else {

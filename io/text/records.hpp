@@ -40,7 +40,8 @@ class RecordReader {
   /// Whether next() would give a row, or the end, without waiting.
   [[nodiscard]] bool ready() const;
 
-  /// False at the end. The cells last until the next call. Throws BadRow for an open quote.
+  /// False at the end. The cells last until the next call, and have kReadableSlack bytes after
+  /// them. Throws BadRow for an open quote.
   bool next(char delimiter, RawCells& cells);
   [[nodiscard]] std::int64_t line() const { return line_; }
   /// Whether the record ran to the end of the file with no line end.
