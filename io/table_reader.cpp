@@ -72,7 +72,9 @@ struct TableReader::State {
     if (blank_from(1)) {
       const std::string_view first = text(0);
       if (first.empty()) {
-        return width == 1 && cells[0] == "\"\"" ? RowRole::data : RowRole::passed_over;
+        if (width == 1 && cells[0] == "\"\"") return RowRole::data;
+        empty_rows += cells.size() == width ? 1 : 0;
+        return RowRole::passed_over;
       }
       if (first.starts_with('#') && !is_missing_word(first)) return RowRole::passed_over;
       const bool sentence = first.find(' ') != std::string_view::npos && !read_date(first).any();
@@ -118,6 +120,7 @@ struct TableReader::State {
   RawCells cells;
   std::vector<std::string> scratch;
   std::vector<double> sentinels;
+  std::size_t empty_rows = 0;
   std::int64_t remarks = 0;
   std::string first_remark;
   bool warned_of_code_page = false;
@@ -136,6 +139,7 @@ const std::vector<std::string>& TableReader::units() const { return state_->dial
 ColumnKind TableReader::kind(std::size_t column) const { return state_->dialect.kinds[column]; }
 bool TableReader::ready() const { return state_->records.ready(); }
 std::int64_t TableReader::line() const { return state_->records.line(); }
+std::size_t TableReader::empty_rows_before() const { return state_->empty_rows; }
 InputFile TableReader::input() const { return state_->records.file().summary(); }
 std::string_view TableReader::text(std::size_t column) const { return state_->text(column); }
 
@@ -158,6 +162,7 @@ std::size_t TableReader::require(std::string_view name, std::string_view flag) c
 
 bool TableReader::next() {
   State& state = *state_;
+  state.empty_rows = 0;
   while (state.records.next(state.dialect.delimiter, state.cells)) {
     const RowRole role = state.role_of_row();
     if (role == RowRole::data) {

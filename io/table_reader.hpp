@@ -85,6 +85,8 @@ class TableReader {
   [[nodiscard]] bool ready() const;
   /// Of the current row, counting from 1.
   [[nodiscard]] std::int64_t line() const;
+  /// Rows of the header's width but with nothing in them that next() has just passed over.
+  [[nodiscard]] std::size_t empty_rows_before() const;
 
   /// Trimmed UTF-8, valid until next().
   [[nodiscard]] std::string_view text(std::size_t column) const;
