@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 #include <numeric>
+#include <optional>
 
 #include "kernels/cpu/cpu_backend.hpp"
 #include "kernels/cpu/segment_relax.hpp"
@@ -39,9 +40,31 @@ class Programme {
     table_.sizes = &columns;
   }
 
+  /// The best partition into any count of segments is far cheaper to find. False if it has too
+  /// many, or ties with another, so that run() must decide.
+  bool run_unlimited(const Sequences& batch, Index series, const Partitions& out) {
+    const double penalty = spec_.penalties.data[series];
+    start(batch, series, 1);
+    settle_penalised(table_, terms_, length_, penalty);
+    std::vector<Index> found;
+    double likelihood = 0;
+    for (Index end = length_; end > 0;) {
+      const auto first = only_start(end, penalty);
+      if (!first || std::ssize(found) == spec_.max_segments) return false;
+      found.push_back(end);
+      likelihood += score(*first, end);
+      end = *first;
+    }
+    out.segments.data[series] = static_cast<std::int32_t>(found.size());
+    out.log_likelihood.data[series] = likelihood;
+    Index* ends = out.ends.data + series * spec_.max_segments;
+    std::fill_n(ends, spec_.max_segments, 0);
+    std::reverse_copy(found.begin(), found.end(), ends);
+    return true;
+  }
+
   void run(const Sequences& batch, Index series, int threads, const Partitions& out) {
-    length_ = batch.length(series);
-    start(batch.values.data + batch.offsets[series]);
+    start(batch, series, spec_.max_segments);
     if (table_.levels > 1) fill(threads);
 
     const int segments = best_segment_count(&table_.best[length_], table_.stride, table_.levels,
@@ -66,9 +89,11 @@ class Programme {
                          table_.squares[end] - table_.squares[first]);
   }
 
-  void start(const double* values) {
+  void start(const Sequences& batch, Index series, int most_levels) {
+    const double* values = batch.values.data + batch.offsets[series];
+    length_ = batch.length(series);
     assert(length_ >= spec_.min_size);
-    table_.levels = static_cast<int>(std::min<Index>(spec_.max_segments, length_ / spec_.min_size));
+    table_.levels = static_cast<int>(std::min<Index>(most_levels, length_ / spec_.min_size));
     table_.stride = (length_ / kEndBlock + 1) * kEndBlock;
     table_.sums.assign(table_.stride, 0.0);
     table_.squares.assign(table_.stride, 0.0);
@@ -102,6 +127,18 @@ class Programme {
     return first;
   }
 
+  /// Where the last segment of the penalised partition up to `end` starts, unless there is a tie.
+  [[nodiscard]] std::optional<Index> only_start(Index end, double penalty) const {
+    const double enough = best(0, end) - 2 * tie_margin(length_);
+    std::optional<Index> found;
+    for (Index first = 0; first <= end - spec_.min_size; ++first) {
+      if ((first == 0 ? 0 : best(0, first) - penalty) + score(first, end) < enough) continue;
+      if (found) return std::nullopt;
+      found = first;
+    }
+    return found;
+  }
+
   const std::vector<SizeTerms>& terms_;
   const SegmentSpec& spec_;
   SegmentTable table_;
@@ -122,6 +159,12 @@ class CpuSegmentOps final : public SegmentOps {
     const auto terms = size_terms_up_to(series.length(order.front()));
     const auto columns = size_columns(terms, spec.min_size);
     std::vector<Programme> programmes(threads_, Programme(terms, columns, spec));
+
+    std::vector<char> settled(order.size());
+    parallel_for(threads_, series.count(), [&](Index item, int worker) {
+      settled[order[item]] = programmes[worker].run_unlimited(series, order[item], out) ? 1 : 0;
+    });
+    std::erase_if(order, [&](Index item) { return settled[item] != 0; });
 
     // All threads share each long series, and then take a short one each.
     auto next = order.begin();

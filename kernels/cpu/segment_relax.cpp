@@ -3,6 +3,8 @@
 #include "kernels/cpu/segment_relax.hpp"
 
 #include <algorithm>
+#include <limits>
+#include <numbers>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/cpu/segment_relax.cpp"
@@ -95,6 +97,91 @@ void settle(SegmentTable& table, Stretch panel) {
   }
 }
 
+/// Offers the segments from `starts` to the kPrunedTile ends at `end`, all in row 0.
+HWY_NOINLINE void offer_penalised(SegmentTable& table, Stretch starts, Index end, double penalty) {
+  const Tag tag;
+  const auto lanes = static_cast<Index>(hn::Lanes(tag));
+  // Scored first, since only the maxima have to wait for each other.
+  HWY_ALIGN double scores[kPrunedTile * kPrunedTile];
+  double* next = scores;
+  for (Index start = starts.first; start < starts.last; ++start) {
+    for (Index at = end; at < end + kPrunedTile; at += lanes, next += lanes) {
+      if (at + lanes > start) hn::Store(scores_from(table, start, at), tag, next);
+    }
+  }
+  next = scores;
+  for (Index start = starts.first; start < starts.last; ++start) {
+    const auto base = hn::Set(tag, table.best[start] - penalty);
+    for (Index at = end; at < end + kPrunedTile; at += lanes, next += lanes) {
+      if (at + lanes <= start) continue;
+      const auto offered = hn::Add(base, hn::Load(tag, next));
+      hn::StoreU(hn::Max(hn::LoadU(tag, &table.best[at]), offered), tag, &table.best[at]);
+    }
+  }
+}
+
+/// Whether a segment that is worth at most `ceiling` up to `from` could improve one of the ends.
+/// The values after `from` cannot add more than the likelihood of the normal that fits them best.
+HWY_INLINE bool could_improve(const SegmentTable& table, Index from, double ceiling, Index end) {
+  const Tag tag;
+  constexpr double kTwoPiE = 2 * std::numbers::pi * std::numbers::e;
+  constexpr double kLeastVariance = 1e-100;
+  const double rounding = 1e-13 * static_cast<double>(table.stride);
+  auto gain = hn::Set(tag, -1.0);
+  for (Index at = end; at < end + kPrunedTile; at += static_cast<Index>(hn::Lanes(tag))) {
+    const auto size = hn::Iota(tag, static_cast<double>(at - from));
+    const auto share = hn::Div(hn::Set(tag, 1.0), size);
+    const auto sum = hn::Sub(hn::LoadU(tag, &table.sums[at]), hn::Set(tag, table.sums[from]));
+    const auto squares =
+        hn::Sub(hn::LoadU(tag, &table.squares[at]), hn::Set(tag, table.squares[from] + rounding));
+    const auto variance = hn::Max(hn::Mul(hn::NegMulAdd(hn::Mul(sum, sum), share, squares), share),
+                                  hn::Set(tag, kLeastVariance));
+    const auto bound = hn::NegMulAdd(hn::Mul(size, hn::Set(tag, 0.5)),
+                                     hn::Log(tag, hn::Mul(variance, hn::Set(tag, kTwoPiE))),
+                                     hn::Set(tag, ceiling));
+    gain = hn::Max(gain, hn::Sub(bound, hn::LoadU(tag, &table.best[at])));
+  }
+  return !hn::AllTrue(tag, hn::Lt(gain, hn::Zero(tag)));
+}
+
+/// The most that a segment from one of `starts` is worth at the last of them, whatever its size.
+double ceiling_of(const SegmentTable& table, std::span<const SizeTerms> terms, Stretch starts) {
+  const Index last = starts.last - 1;
+  double ceiling = table.best[last];
+  for (Index start = starts.first; start < last; ++start) {
+    ceiling = std::max(
+        ceiling,
+        table.best[start] + segment_score(terms[last - start], table.sums[last] - table.sums[start],
+                                          table.squares[last] - table.squares[start]));
+  }
+  return ceiling;
+}
+
+void settle_all(SegmentTable& table, std::span<const SizeTerms> terms, Index length,
+                double penalty) {
+  // Ends beyond the series must never seem open to improvement.
+  std::fill(table.best.begin() + length + 1, table.best.end(), std::numeric_limits<double>::max());
+  std::vector<double> ceilings;
+  // The tile that gave the last improvement goes first, to leave the others less room.
+  Index leader = -1;
+  for (Index end = 0; end <= length; end += kPrunedTile) {
+    const Stretch here{end, std::min(end + kPrunedTile, length + 1)};
+    const auto offer_from = [&](Index tile) {
+      const double before = table.best[here.last - 1];
+      offer_penalised(table, {tile * kPrunedTile, (tile + 1) * kPrunedTile}, end, penalty);
+      if (table.best[here.last - 1] > before) leader = tile;
+    };
+    const Index first = leader;
+    if (first >= 0) offer_from(first);
+    for (Index tile = std::ssize(ceilings) - 1; tile >= 0; --tile) {
+      const Index from = (tile + 1) * kPrunedTile - 1;
+      if (tile != first && could_improve(table, from, ceilings[tile], end)) offer_from(tile);
+    }
+    offer_penalised(table, here, end, penalty);
+    ceilings.push_back(ceiling_of(table, terms, here) - penalty + tie_margin(length));
+  }
+}
+
 }  // namespace fabtrace::kernels::cpu::segmenting::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -103,6 +190,12 @@ namespace fabtrace::kernels::cpu::segmenting {
 
 HWY_EXPORT(offer);
 HWY_EXPORT(settle);
+HWY_EXPORT(settle_all);
+
+void settle_penalised(SegmentTable& table, std::span<const SizeTerms> terms, Index length,
+                      double penalty) {
+  HWY_DYNAMIC_DISPATCH(settle_all)(table, terms, length, penalty);
+}
 
 void relax_ends(SegmentTable& table, Stretch starts, Stretch ends) {
   HWY_DYNAMIC_DISPATCH(offer)(table, starts, ends);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "kernels/backend.hpp"
@@ -9,6 +10,8 @@ namespace fabtrace::kernels::cpu::segmenting {
 
 /// Ends are relaxed in blocks of at most this many, and every array is padded by as much.
 constexpr Index kEndBlock = 32;
+/// Starts are ruled out this many at a time.
+constexpr Index kPrunedTile = kEndBlock / 2;
 
 /// SizeTerms as three arrays, so that neighbouring ends load neighbouring sizes. Size s is at
 /// s + kEndBlock, and sizes that are not allowed score -infinity.
@@ -40,5 +43,10 @@ void relax_ends(SegmentTable& table, Stretch starts, Stretch ends);
 
 /// Makes the columns of `panel` final, given that all earlier starts have been offered to them.
 void settle_panel(SegmentTable& table, Stretch panel);
+
+/// Turns a table of one row, which holds single segments, into the best likelihood less penalties
+/// over any count of segments. Exact, though most starts are ruled out without being scored.
+void settle_penalised(SegmentTable& table, std::span<const SizeTerms> terms, Index length,
+                      double penalty);
 
 }  // namespace fabtrace::kernels::cpu::segmenting

@@ -170,6 +170,25 @@ TEST_F(Segment, EqualsAPlainLoopAcrossBlockEdges) {
   }
 }
 
+TEST_F(Segment, EqualsAPlainLoopWhereChangesAreBarelyWorthIt) {
+  std::mt19937 random(6);
+  std::normal_distribution<double> normal;
+  for (const Index min_size : {1, 2, 19}) {
+    std::vector<Values> batch(8);
+    for (std::size_t series = 0; series < batch.size(); ++series) {
+      double level = 0;
+      for (std::size_t at = 0; at < 90 + series; ++at) {
+        if (random() % 25 == 0) level = 2 * normal(random);
+        batch[series].push_back(level + 1.5 * normal(random));
+      }
+    }
+    const auto found = split(batch, 8, min_size, Values(batch.size(), 0.25));
+    for (std::size_t series = 0; series < batch.size(); ++series) {
+      expect_same(found[series], by_plain_loop(batch[series], 8, min_size, 0.25));
+    }
+  }
+}
+
 TEST_F(Segment, FindsPlantedChangesInALongSeries) {
   std::mt19937 random(5);
   std::normal_distribution<double> noise(0, 0.05);
@@ -182,6 +201,7 @@ TEST_F(Segment, FindsPlantedChangesInALongSeries) {
     expected += marginal(values, first, end);
   }
   expect_same(split({values}, 4, 2, {8})[0], {ends, expected});
+  EXPECT_EQ(split({values}, 2, 2, {8})[0].ends, (Ends{700, 4200}));
 }
 
 }  // namespace
