@@ -131,7 +131,10 @@ std::vector<std::size_t> wild_values(std::span<const double> values) {
     const std::size_t first =
         std::min(at - std::min(at, window.size() / 2), values.size() - window.size());
     std::copy_n(&values[first], window.size(), window.begin());
-    if (std::abs(values[at] - median_in_place(window)) > reach) wild.push_back(at);
+    // Most values are near all their neighbours, and so near their median.
+    const auto far = [&](double other) { return std::abs(values[at] - other) > reach; };
+    if (std::ranges::none_of(window, far)) continue;
+    if (far(median_in_place(window))) wild.push_back(at);
   }
   return wild;
 }

@@ -102,10 +102,11 @@ void describe_partition(const SegmentJob& job, const Standardised& series,
     previous = mean;
   }
   const auto degrees = static_cast<double>(std::max<std::size_t>(values.size() - ends.size(), 1));
-  const double least_deviation = rounding_deviation(values);
-  result.deviation = std::max(std::sqrt(scatter / degrees), least_deviation) * series.scale;
+  result.deviation = std::sqrt(scatter / degrees) * series.scale;
   if (ends.size() == 1) return;
 
+  const double least_deviation = rounding_deviation(values);
+  result.deviation = std::max(result.deviation, least_deviation * series.scale);
   const auto searches = static_cast<double>(job.siblings * values.size());
   weigh_evidence(values, ends, {least_deviation, searches, options.alpha}, result.changes);
   if (std::ssize(ends) == options.max_segments) {

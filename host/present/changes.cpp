@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <ctime>
 #include <map>
 
 #include "host/present/text_table.hpp"
@@ -20,12 +19,7 @@ using io::Json;
 constexpr std::size_t kMovesListed = 5;
 
 std::optional<std::string> date_of(const std::optional<double>& start) {
-  if (!start) return std::nullopt;
-  const auto seconds = static_cast<std::time_t>(*start);
-  std::tm parts{};
-  std::array<char, 32> text{};
-  std::strftime(text.data(), text.size(), "%FT%TZ", gmtime_r(&seconds, &parts));
-  return text.data();
+  return start ? std::optional(format_date(*start)) : std::nullopt;
 }
 
 const char* feature_kind_name(FeatureKind kind) {
@@ -111,6 +105,9 @@ std::string quality_lines(const GroupChanges& group) {
 std::string note_lines(const GroupChanges& group) {
   std::map<std::string, std::vector<std::string>> names_by_note;
   for (const FeatureChanges& found : group.features) {
+    if (std::ranges::count(found.changes, ChangeKind::drift, &FeatureChange::kind) > 0) {
+      names_by_note["drifting: the level moves gradually"].push_back(found.feature.name);
+    }
     if (!found.note.empty()) names_by_note[found.note].push_back(found.feature.name);
   }
   std::string text;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "fabtrace/engine.hpp"
+#include "fabtrace/read.hpp"
 #include "fabtrace/runs.hpp"
 
 namespace fabtrace {
@@ -150,6 +151,14 @@ ChangeReport find_changes(std::vector<FeatureTable> tables, const ChangeOptions&
 /// Fuses changes that were found elsewhere. Runs and dates are left empty.
 std::vector<FusedChange> fuse_changes(std::span<const FeatureChanges> features,
                                       const ChangeOptions& options = {});
+
+struct FeatureFile {
+  std::vector<FeatureTable> tables;  ///< One for each chamber and recipe.
+  std::vector<std::string> notes;    ///< The roles that were guessed, and what was repaired.
+};
+
+/// Reads a table of one row per run. Numeric columns with no other role are the features.
+FeatureFile read_features(const std::filesystem::path& file, const ReadOptions& options = {});
 
 /// Reads a CSV file whose first column is the run id and whose other numeric columns are quality
 /// figures. A column with a usual name for a run id is preferred to the first.
