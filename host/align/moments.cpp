@@ -6,22 +6,27 @@ namespace fabtrace::align {
 
 void SensorMoments::add(const RunSet& runs) {
   const std::size_t width = mean_.size();
+  std::vector<double> sums;
+  std::vector<double> squares;
   for (std::size_t run = 0; run < runs.size(); ++run) {
     const auto length = runs.offsets[run + 1] - runs.offsets[run];
+    // Sums about the run's first values lose few digits, and none if a sensor is constant.
+    const double* first = &runs.values[runs.offsets[run] * width];
+    sums.assign(width, 0);
+    squares.assign(width, 0);
+    for (const double* row = first; row < first + length * width; row += width) {
+      for (std::size_t sensor = 0; sensor < width; ++sensor) {
+        const double change = row[sensor] - first[sensor];
+        sums[sensor] += change;
+        squares[sensor] += change * change;
+      }
+    }
     const auto count = static_cast<double>(length);
     const double share = count / (count_ + count);
     for (std::size_t sensor = 0; sensor < width; ++sensor) {
-      // Sums about the run's first value lose few digits, and none if the sensor is constant.
-      const double* values = &runs.values[runs.offsets[run] * width + sensor];
-      double sum = 0;
-      double squares = 0;
-      for (std::int64_t row = 1; row < length; ++row) {
-        const double change = values[row * width] - values[0];
-        sum += change;
-        squares += change * change;
-      }
-      const double gap = values[0] + sum / count - mean_[sensor];
-      squares_[sensor] += squares - sum * (sum / count) + gap * (count_ * share) * gap;
+      const double shift = sums[sensor] / count;
+      const double gap = first[sensor] + shift - mean_[sensor];
+      squares_[sensor] += squares[sensor] - sums[sensor] * shift + gap * (count_ * share) * gap;
       mean_[sensor] += gap * share;
     }
     count_ += count;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <boost/math/special_functions/beta.hpp>
 #include <cmath>
-#include <map>
+#include <utility>
 
 namespace fabtrace::align {
 namespace {
@@ -30,15 +30,20 @@ struct StepSample {
 std::vector<StepSample> step_samples(const RunSet& runs) {
   const std::size_t width = runs.width();
   std::vector<StepSample> steps(runs.catalog.steps.size());
+  std::vector<double> samples(steps.size());
+  std::vector<double> sums(steps.size() * width);
   for (std::size_t run = 0; run < runs.size(); ++run) {
-    std::map<std::int32_t, std::pair<double, std::vector<double>>> totals;
     for (auto row = runs.offsets[run]; row < runs.offsets[run + 1]; ++row) {
-      auto& [samples, sums] = totals[runs.step[row]];
-      samples += 1;
-      sums.resize(width);
-      for (std::size_t k = 0; k < width; ++k) sums[k] += runs.values[row * width + k];
+      samples[runs.step[row]] += 1;
+      double* sum = &sums[runs.step[row] * width];
+      for (std::size_t k = 0; k < width; ++k) sum[k] += runs.values[row * width + k];
     }
-    for (const auto& [step, total] : totals) steps[step].add(total.second, total.first);
+    for (std::size_t step = 0; step < steps.size(); ++step) {
+      if (samples[step] == 0) continue;
+      const auto sum = std::span(sums).subspan(step * width, width);
+      steps[step].add(sum, std::exchange(samples[step], 0));
+      std::ranges::fill(sum, 0);
+    }
   }
   std::erase_if(steps, [](const StepSample& step) { return step.count == 0; });
   return steps;
