@@ -6,6 +6,50 @@
 #include "host/detect/stored_values.hpp"
 
 namespace fabtrace::detect {
+namespace {
+
+/// How far one channel strays from the baseline over one step.
+class Excursion {
+ public:
+  void add(double shift, double factor) {
+    // Keeps the shares finite, however wild the reading.
+    constexpr double kLargestSquare = 1e200;
+    const double square = std::fmin(std::pow(shift * factor, 2), kLargestSquare);
+    instants_ += 1;
+    z_squares_ += square;
+    shifts_ += shift;
+    shift_squares_ += shift * shift;
+    if (square > peak_z_square_) {
+      peak_z_square_ = square;
+      peak_shift_ = shift;
+    }
+  }
+
+  [[nodiscard]] double z_squares() const { return z_squares_; }
+
+  /// Noise gives a sum of n squared z-scores a mean of n and a variance of 2n.
+  [[nodiscard]] double excess() const {
+    return std::max(z_squares_ - instants_ - 2 * std::sqrt(2 * instants_), 0.0);
+  }
+
+  /// The mean shift; or the peak, for a spike or a change of shape, which a mean would hide.
+  [[nodiscard]] double size() const {
+    constexpr double kClearPeak = 5;
+    const double mean = shifts_ / std::max(instants_, 1.0);
+    const bool sustained = 2 * mean * shifts_ >= shift_squares_;
+    return sustained || peak_z_square_ < kClearPeak * kClearPeak ? mean : peak_shift_;
+  }
+
+ private:
+  double instants_ = 0;
+  double z_squares_ = 0;
+  double shifts_ = 0;
+  double shift_squares_ = 0;
+  double peak_z_square_ = 0;
+  double peak_shift_ = 0;
+};
+
+}  // namespace
 
 CellBaseline learn_cells(const kernels::Cube& cube, std::span<const kernels::Index> chosen,
                          std::span<const double> gaps, const Engine& engine) {
@@ -24,40 +68,30 @@ CellBaseline learn_cells(const kernels::Cube& cube, std::span<const kernels::Ind
 std::vector<Cause> cell_deviations(const CellBaseline& baseline, std::span<const double> run,
                                    std::span<const std::string> steps,
                                    const std::vector<bool>& counted) {
-  // Keeps the shares finite when a reading is an instrument's "no value" code, such as 1e308.
-  constexpr double kLargestSquare = 1e200;
   const std::size_t width = run.size() / steps.size();
   std::vector<std::string> seen;
-  std::vector<double> instants;
-  std::vector<Cause> causes;
+  std::vector<Excursion> excursions;
   for (std::size_t instant = 0; instant < steps.size(); ++instant) {
     const std::size_t step = std::find(seen.begin(), seen.end(), steps[instant]) - seen.begin();
     if (step == seen.size()) {
       seen.push_back(steps[instant]);
-      instants.push_back(0);
-      causes.resize(causes.size() + width, {.step = steps[instant]});
+      excursions.resize(excursions.size() + width);
     }
     if (!counted.empty() && !counted[instant]) continue;
-    ++instants[step];
     for (std::size_t channel = 0; channel < width; ++channel) {
       const std::size_t cell = instant * width + channel;
-      const double shift = run[cell] - baseline.mean[cell];
-      const double z = shift * baseline.factors[cell];
-      causes[step * width + channel].share += z * z < kLargestSquare ? z * z : kLargestSquare;
-      causes[step * width + channel].shift += shift;
+      excursions[step * width + channel].add(run[cell] - baseline.mean[cell],
+                                             baseline.factors[cell]);
     }
   }
 
-  // Noise gives a sum of n squared z-scores a mean of n and a variance of 2n.
-  const auto excess = [&](std::size_t index) {
-    const double n = instants[index / width];
-    return std::max(causes[index].share - n - 2 * std::sqrt(2 * n), 0.0);
-  };
-  bool any_excess = false;
-  for (std::size_t index = 0; index < causes.size(); ++index) any_excess |= excess(index) > 0;
-  for (std::size_t index = 0; index < causes.size(); ++index) {
-    if (any_excess) causes[index].share = excess(index);
-    causes[index].shift /= std::max(instants[index / width], 1.0);
+  const bool any_excess =
+      std::ranges::any_of(excursions, [](const Excursion& one) { return one.excess() > 0; });
+  std::vector<Cause> causes;
+  for (const Excursion& one : excursions) {
+    causes.push_back({.step = seen[causes.size() / width],
+                      .share = any_excess ? one.excess() : one.z_squares(),
+                      .shift = one.size()});
   }
   return causes;
 }

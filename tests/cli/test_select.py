@@ -89,7 +89,10 @@ def test_unit_variance_makes_the_units_irrelevant(fabtrace, tmp_path):
     cube = mixed_channels(2)
     plain = write_cube(tmp_path / "plain.csv", cube)
     scaled = write_cube(tmp_path / "scaled.csv", cube * np.logspace(-3, 3, 30))
-    pick = lambda *arguments: fabtrace.json("select", *arguments)["selected"]
+
+    def pick(*arguments):
+        return fabtrace.json("select", *arguments)["selected"]
+
     assert pick(plain, "--unit-variance") == pick(scaled, "--unit-variance") != pick(scaled)
 
 
@@ -126,6 +129,8 @@ def test_refusals_name_the_cause(fabtrace, tmp_path):
     assert "--fsca-count is 5" in fabtrace.refuses("select", path, "--count", 3, "--fsca-count", 5)
     flat = write_cube(tmp_path / "flat.csv", np.ones((2, 5, 3)))
     assert "constant" in fabtrace.refuses("select", flat)
+    huge = write_cube(tmp_path / "huge.csv", mixed_channels(0) * 1e80)
+    assert "too large" in fabtrace.refuses("select", huge)
 
 
 def test_generated_spectra_are_seeded_and_hold_their_truth(fabtrace, tmp_path):

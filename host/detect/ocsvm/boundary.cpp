@@ -88,7 +88,7 @@ double Boundary::score_at(double distance) const {
 
 Boundary fit_boundary(const kernels::Cube& cube, std::span<const Index> chosen,
                       std::span<const double> gaps, const OcsvmOptions& options,
-                      const Engine& engine) {
+                      const Engine& engine, std::vector<double>* held_out) {
   kernels::Backend& backend = engine.backend();
   Boundary boundary{learn_cells(cube, chosen, gaps, engine)};
   const OwnedPoints points = standardised(boundary.cells, cube, chosen, backend);
@@ -99,8 +99,14 @@ Boundary fit_boundary(const kernels::Cube& cube, std::span<const Index> chosen,
   boundary.kernel = {options.gamma.value_or(1 / std::max(spread, kLeastSpread)),
                      options.kernel == SvmKernel::rbf};
 
+  const auto folds = held_out != nullptr ? make_folds(chosen.size()) : std::vector<Fold>();
   const OneClassSolution solution =
-      solve_one_class(points.view(), boundary.kernel, options.nu, engine);
+      solve_one_class(points.view(), boundary.kernel, options.nu, engine, folds);
+  for (const double sum : solution.held_out_sums) {
+    // The sums were built by adding and subtracting, so anything less is rounding.
+    constexpr double kLeastSum = 1e-15;
+    held_out->push_back(boundary.kernel.exponential ? -std::log(std::max(sum, kLeastSum)) : -sum);
+  }
   boundary.rho = solution.rho;
   const auto unused = std::count(solution.alphas.begin(), solution.alphas.end(), 0.0);
   const Index width = cube.cells();

@@ -27,10 +27,11 @@ struct Boundary {
   [[nodiscard]] double score_at(double distance) const;
 };
 
-/// `gaps` is as for learn_cells().
+/// `gaps` is as for learn_cells(). If given, `held_out` gets the distance of each chosen run from a
+/// boundary fitted without its fold, but on the same scale.
 Boundary fit_boundary(const kernels::Cube& cube, std::span<const kernels::Index> chosen,
                       std::span<const double> gaps, const OcsvmOptions& options,
-                      const Engine& engine);
+                      const Engine& engine, std::vector<double>* held_out = nullptr);
 
 std::vector<double> boundary_distances(const Boundary& boundary, const kernels::Cube& cube,
                                        std::span<const kernels::Index> chosen,

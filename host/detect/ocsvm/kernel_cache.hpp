@@ -19,6 +19,7 @@ class KernelCache {
   KernelCache(kernels::Backend& backend, const kernels::Points& points,
               const kernels::DistanceKernel& kernel, std::size_t budget_bytes);
 
+  [[nodiscard]] double diagonal() const { return kernel_.exponential ? 1 : 0; }
   /// The most rows that one fetch may ask for. The two used last are never evicted by it.
   [[nodiscard]] Index batch() const { return batch_; }
   [[nodiscard]] const std::vector<Index>& held() const { return held_; }

@@ -20,6 +20,9 @@ namespace {
 
 /// A run on the boundary, as the support vectors are, is not put outside it by rounding.
 constexpr double kBoundaryMargin = 1 + 1e-6;
+/// Among this many runs, one barely moves the means and deviations, so the folds can keep those of
+/// all runs and share one kernel matrix.
+constexpr std::size_t kRunsForOneScale = 1000;
 
 std::vector<kernels::Index> every_run(const kernels::Cube& cube) {
   std::vector<kernels::Index> runs(cube.slices);
@@ -74,8 +77,15 @@ class OcsvmModel final : public GroupModel {
     const align::AlignedCube aligned = align::apply_alignment(alignment_, reduced, engine);
     copy.reset();
 
-    const HeldOutRuns held = hold_runs_out(aligned.cube, gaps, options.ocsvm, engine);
-    boundary_ = fit_boundary(aligned.cube, every_run(aligned.cube), gaps, options.ocsvm, engine);
+    HeldOutRuns held;
+    const bool one_scale = runs.size() >= kRunsForOneScale;
+    boundary_ = fit_boundary(aligned.cube, every_run(aligned.cube), gaps, options.ocsvm, engine,
+                             one_scale ? &held.distances : nullptr);
+    if (one_scale) {
+      held.cells_by_fold.assign(kFolds, boundary_.cells);
+    } else {
+      held = hold_runs_out(aligned.cube, gaps, options.ocsvm, engine);
+    }
     limit_ = boundary_.radius() * kBoundaryMargin;
     if (options.calibrate) {
       const double expected = std::max(limit_, predicted_limit(held.distances, options));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <limits>
 #include <numeric>
 #include <span>
@@ -32,19 +33,20 @@ struct Violation {
 // points whose rows are held.
 class OneClassSolver {
  public:
-  OneClassSolver(const kernels::Points& points, const kernels::DistanceKernel& kernel, double nu,
-                 const Engine& engine)
-      : monitor_(engine.monitor()),
-        cache_(engine.backend(), points, kernel,
-               std::min(engine.memory(), 2 * engine.backend().free_memory()) / 4),
-        diagonal_(kernel.exponential ? 1.0 : 0.0),
-        bound_(std::min(1 / (nu * static_cast<double>(points.count())), kNoBound)),
-        all_(points.count()),
-        alphas_(points.count()),
-        gradient_(points.count()) {
-    std::iota(all_.begin(), all_.end(), 0);
-    start_from_the_outermost(engine.backend().download(points.squared_norms));
+  /// Only the `training` points, ascending, get weight.
+  OneClassSolver(KernelCache& cache, std::span<const Index> training, std::span<const double> norms,
+                 double nu, const Monitor& monitor)
+      : monitor_(monitor),
+        cache_(cache),
+        diagonal_(cache.diagonal()),
+        bound_(std::min(1 / (nu * static_cast<double>(training.size())), kNoBound)),
+        all_(training.begin(), training.end()),
+        alphas_(norms.size()),
+        gradient_(norms.size()) {
+    start_from_the_outermost(norms);
   }
+
+  [[nodiscard]] double weighted_kernel_sum(Index point) const { return gradient_[point]; }
 
   OneClassSolution solve() {
     const Index most_steps = std::max<Index>(1'000'000, 200 * std::ssize(all_));
@@ -64,25 +66,36 @@ class OneClassSolver {
 
  private:
   /// The points are centred, so those of greatest norm are the likeliest support vectors.
-  void start_from_the_outermost(const std::vector<double>& norms) {
+  void start_from_the_outermost(std::span<const double> norms) {
     std::vector<Index> order = all_;
     std::stable_sort(order.begin(), order.end(),
-                     [&norms](Index a, Index b) { return norms[a] > norms[b]; });
+                     [norms](Index a, Index b) { return norms[a] > norms[b]; });
     Index used = 0;
     for (; used < std::ssize(order); ++used) {
       const double left = 1 - static_cast<double>(used) * bound_;
       if (left < 1e-12) break;
       alphas_[order[used]] = std::min(bound_, left);
     }
-    for (Index first = 0; first < used; first += cache_.batch()) {
-      monitor_.progress("computing kernel rows", first, used);
-      const auto batch = std::span(order).subspan(first, std::min(cache_.batch(), used - first));
-      cache_.fetch(batch);
-      for (const Index point : batch) {
-        const double* row = cache_.row(point);
-        for (std::size_t j = 0; j < gradient_.size(); ++j) gradient_[j] += alphas_[point] * row[j];
+    std::vector<Index> missing;
+    for (const Index point : std::span(order).first(used)) {
+      if (cache_.holds(point)) {
+        add_to_gradient(point);
+      } else {
+        missing.push_back(point);
       }
     }
+    const Index count = std::ssize(missing);
+    for (Index first = 0; first < count; first += cache_.batch()) {
+      monitor_.progress("computing kernel rows", first, count);
+      const auto batch = std::span(missing).subspan(first, std::min(cache_.batch(), count - first));
+      cache_.fetch(batch);
+      for (const Index point : batch) add_to_gradient(point);
+    }
+  }
+
+  void add_to_gradient(Index point) {
+    const double* row = cache_.row(point);
+    for (std::size_t j = 0; j < gradient_.size(); ++j) gradient_[j] += alphas_[point] * row[j];
   }
 
   [[nodiscard]] Violation violation(const std::vector<Index>& among) const {
@@ -132,11 +145,13 @@ class OneClassSolver {
   }
 
   void optimise_held(double target) {
-    const Index last_step = steps_ + 20 * std::ssize(cache_.held());
+    std::vector<Index> held;
+    std::ranges::set_intersection(cache_.held(), all_, std::back_inserter(held));
+    const Index last_step = steps_ + 20 * std::ssize(held);
     for (; steps_ < last_step; ++steps_) {
-      const Violation worst = violation(cache_.held());
+      const Violation worst = violation(held);
       if (worst.gap() <= target) return;
-      move_weight(best_donor(worst), worst.to_raise);
+      move_weight(best_donor(worst, held), worst.to_raise);
     }
   }
 
@@ -145,10 +160,10 @@ class OneClassSolver {
     return std::max(2 * (diagonal_ - cache_.row(a)[b]), 1e-15);
   }
 
-  [[nodiscard]] Index best_donor(const Violation& worst) const {
+  [[nodiscard]] Index best_donor(const Violation& worst, const std::vector<Index>& held) const {
     Index best = worst.to_lower;
     double best_gain = 0;
-    for (const Index point : cache_.held()) {
+    for (const Index point : held) {
       const double slope = gradient_[point] - worst.least;
       if (alphas_[point] == 0 || slope <= 0) continue;
       const double gain = slope * slope / curvature(worst.to_raise, point);
@@ -197,12 +212,12 @@ class OneClassSolver {
   }
 
   const Monitor& monitor_;
-  KernelCache cache_;
+  KernelCache& cache_;
   double diagonal_;
   double bound_;
-  std::vector<Index> all_;
+  std::vector<Index> all_;  ///< The training points.
   std::vector<double> alphas_;
-  std::vector<double> gradient_;  ///< K * alphas.
+  std::vector<double> gradient_;  ///< K * alphas, at every point.
   Index steps_ = 0;
 };
 
@@ -210,8 +225,23 @@ class OneClassSolver {
 
 OneClassSolution solve_one_class(const kernels::Points& points,
                                  const kernels::DistanceKernel& kernel, double nu,
-                                 const Engine& engine) {
-  return OneClassSolver(points, kernel, nu, engine).solve();
+                                 const Engine& engine, std::span<const Fold> folds) {
+  kernels::Backend& backend = engine.backend();
+  KernelCache cache(backend, points, kernel,
+                    std::min(engine.memory(), 2 * backend.free_memory()) / 4);
+  const auto norms = backend.download(points.squared_norms);
+  std::vector<Index> all(norms.size());
+  std::iota(all.begin(), all.end(), 0);
+  OneClassSolution solution = OneClassSolver(cache, all, norms, nu, engine.monitor()).solve();
+  for (const Fold& fold : folds) {
+    OneClassSolver solver(cache, fold.training, norms, nu, engine.monitor());
+    solver.solve();
+    solution.held_out_sums.resize(all.size());
+    for (const Index point : fold.held_out) {
+      solution.held_out_sums[point] = solver.weighted_kernel_sum(point);
+    }
+  }
+  return solution;
 }
 
 }  // namespace fabtrace::detect

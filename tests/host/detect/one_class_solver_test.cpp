@@ -21,7 +21,8 @@ Matrix points_in_a_plane(std::vector<double> coordinates) {
   return points;
 }
 
-OneClassSolution solve_in_memory(const Matrix& points, double nu, std::size_t memory = 0) {
+OneClassSolution solve_in_memory(const Matrix& points, double nu, std::size_t memory = 0,
+                                 std::span<const Fold> folds = {}) {
   const Engine engine({.backend = BackendKind::cpu, .memory = memory});
   std::vector<double> norms;
   for (std::size_t i = 0; i < points.rows; ++i) {
@@ -29,7 +30,7 @@ OneClassSolution solve_in_memory(const Matrix& points, double nu, std::size_t me
   }
   const auto values = engine.backend().upload(points.values);
   const auto squares = engine.backend().upload(norms);
-  return solve_one_class({values, squares, 2}, {kGamma}, nu, engine);
+  return solve_one_class({values, squares, 2}, {kGamma}, nu, engine, folds);
 }
 
 std::vector<double> rbf_scores(const OneClassSolution& solution, const Matrix& training,
@@ -60,6 +61,24 @@ TEST(OneClassSolver, PutsIdenticalPointsOnTheBoundary) {
   const Matrix points = points_in_a_plane(std::vector<double>(20, 1.5));
   EXPECT_THAT(rbf_scores(solve_in_memory(points, 0.35), points, points),
               testing::Each(testing::DoubleNear(0, 1e-12)));
+}
+
+TEST(OneClassSolver, FoldsThatShareKernelRowsEqualSeparateSolutions) {
+  std::mt19937_64 random(5);
+  Matrix points(200, 2);
+  for (double& value : points.values) value = std::normal_distribution<double>()(random);
+  const auto folds = make_folds(points.rows);
+
+  const auto sums = solve_in_memory(points, 0.2, 200'000, folds).held_out_sums;
+
+  for (const Fold& fold : folds) {
+    std::vector<double> kept;
+    for (const auto i : fold.training) kept.insert(kept.end(), {points(i, 0), points(i, 1)});
+    const Matrix training = points_in_a_plane(kept);
+    const OneClassSolution alone = solve_in_memory(training, 0.2);
+    const auto scores = rbf_scores(alone, training, points);
+    for (const auto i : fold.held_out) EXPECT_NEAR(sums[i], alone.rho - scores[i], 1e-4) << i;
+  }
 }
 
 TEST(OneClassSolver, ReachesTheOptimumWhenFewKernelRowsFitInMemory) {
