@@ -41,10 +41,10 @@ def run_kernels(program: str, quick: bool) -> list[Entry]:
 def kernel_result(entry: Entry, peaks: dict[str, float]) -> harness.Result:
     """The ratio is the share of the peak; the peaks are the processor's, so a GPU has none."""
     name = re.sub(r"/(process|real)_time", "", entry["run_name"])
-    details = [f"{entry['real_time']:.4g} {entry['time_unit']}"]
+    details = [f"{entry['real_time'] * harness.SECONDS[entry['time_unit']] * 1e3:.4g} ms"]
     details += [f"{entry[key] / 1e9:.3g} {unit}" for key, unit in RATES.items() if key in entry]
     details += [f"{entry[key]:.3g} {key}/s" for key in OTHER_RATES if key in entry]
-    shares = [entry[key] / peaks[key] for key in RATES if key in entry]
+    shares = [entry[key] / peaks[key] for key in peaks if key in entry]
     if not shares or name.split("/")[1:2] != ["cpu"]:
         return harness.Result(name, None, detail=", ".join(details))
     return harness.Result(f"{name}, share of peak", max(shares), detail=", ".join(details))
@@ -88,9 +88,10 @@ def measure(
         try:
             if position >= len(kernels):
                 results += run_peer(name, quick)
+            elif name == "peak":
+                results += [kernel_result(entry, {}) for entry in peak_entries]
             else:
-                entries = peak_entries if name == "peak" else run_kernels(name, quick)
-                results += [kernel_result(entry, peaks) for entry in entries]
+                results += [kernel_result(entry, peaks) for entry in run_kernels(name, quick)]
         except (RuntimeError, OSError) as error:
             print(f"{name} failed: {error}", file=sys.stderr)
             failed.append(name)

@@ -24,6 +24,7 @@ BUILD = Path(os.environ.get("FABTRACE_BUILD", ROOT / "build"))
 PROGRAM = BUILD / "bin" / "fabtrace"
 # Set by `scripts/bench --quick`: a module may then do less work.
 QUICK = bool(os.environ.get("FABTRACE_BENCH_QUICK"))
+SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0}
 
 T = TypeVar("T")
 
@@ -119,7 +120,7 @@ def run_benchmark(
     names = sorted({row["run_name"] for row in rows})
     if len(names) != 1:
         raise RuntimeError(f"{pattern} must match one entry of bench_{program}, not {names}")
-    unit = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0}[rows[0]["time_unit"]]
+    unit = SECONDS[rows[0]["time_unit"]]
     best = min(rows, key=lambda row: row["real_time"])
     return Timing(best["real_time"] * unit, min(row["cpu_time"] for row in rows) * unit, best)
 

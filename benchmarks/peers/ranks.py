@@ -10,7 +10,7 @@ import h5py
 import harness
 import numpy as np
 
-RUNS = 400 if harness.QUICK else 1000
+RUNS = 512 if harness.QUICK else 1000
 SENSORS = 15
 # Containers, where benchmarks often run, have only root.
 AS_ROOT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
@@ -30,12 +30,13 @@ def write_store(folder: Path) -> Path:
     return store
 
 
-def time_distances(launcher: list[str], store: Path, output: Path) -> float:
-    """Wall-clock seconds of the whole command, MPI's start included."""
+def time_distances(launcher: list[str], store: Path, output: Path) -> harness.ProgramRun:
+    """The whole command, MPI's start included."""
     flags = ["--backend", "cpu", "--threads", "1"]
     command = [*launcher, harness.PROGRAM, "distance", store, "-o", output, *flags]
     repeats = 1 if harness.QUICK else 2
-    return min(harness.run_command(command, AS_ROOT).seconds for _ in range(repeats))
+    runs = [harness.run_command(command, AS_ROOT) for _ in range(repeats)]
+    return min(runs, key=lambda run: run.seconds)
 
 
 def compare() -> list[harness.Result]:
@@ -50,7 +51,12 @@ def compare() -> list[harness.Result]:
         two = time_distances(launcher, store, folder / "two.h5")
         with h5py.File(folder / "one.h5") as alone, h5py.File(folder / "two.h5") as shared:
             np.testing.assert_array_equal(alone["distance"], shared["distance"])
-    return [harness.speedup(f"distance, {RUNS} runs, two ranks vs one", two, one, goal=1.7)]
+    name = f"distance, {RUNS} runs, two ranks vs one"
+    return [
+        harness.speedup(name, two.seconds, one.seconds, goal=1.7),
+        # Two cores that are threads of one show here: each does the same work more slowly.
+        harness.speedup("the same in CPU seconds", two.cpu_seconds, one.cpu_seconds),
+    ]
 
 
 if __name__ == "__main__":
