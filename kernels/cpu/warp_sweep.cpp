@@ -69,7 +69,11 @@ HWY_INLINE void cell_costs(const Sweep<T>& table, Index pass, Index first,
   do {
     Vector<T> value[kColumns];
     FABTRACE_UNROLLED
-    for (int c = 0; c < kColumns; ++c) value[c] = hn::Load(d, column + c * stride);
+    for (int c = 0; c < kColumns; ++c) {
+      value[c] = hn::Load(d, column + c * stride);
+      // The columns outgrow the nearest cache, and the processor can't foresee the jumps.
+      __builtin_prefetch(column + (kColumns + c) * stride);
+    }
     FABTRACE_UNROLLED
     for (int r = 0; r < kPassRows; ++r) {
       const auto row = hn::Set(d, rows[r]);
