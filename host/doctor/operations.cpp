@@ -106,6 +106,7 @@ void try_alignment(Trial& trial) {
 void try_resampling(Trial& trial) {
   const NoisyRuns runs(trial, 20 * trial.scale());
   std::vector<kernels::MatchedSpan> spans;
+  spans.reserve(runs.series.count() * kInstants);
   for (int at = 0; at < runs.series.count() * kInstants; ++at)
     spans.push_back({at % 25, at % 25 + at % 3});
   const auto matched = trial.input(spans);
