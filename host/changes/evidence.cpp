@@ -77,7 +77,14 @@ Noise noise_of(const std::vector<Plateau>& plateaus, double least_deviation) {
   const double correlation =
       std::clamp(observed + levels * (1 + 3 * observed) / count, 0.0, kMostCorrelation);
   const double squared = correlation * correlation;
-  return {std::max(scatter / (count - levels), least_deviation * least_deviation), correlation,
+  // The segments were chosen to soak up slow swings, so correlated noise is worse than it looks:
+  // take the top of the estimate's range, with the variance that its innovations then imply.
+  const double margin = std::min(2 * std::sqrt((1 - squared) / count), correlation);
+  const double cautious = std::min(correlation + margin, kMostCorrelation);
+  const double seen = std::clamp(observed, 0.0, cautious);
+  const double variance =
+      scatter / (count - levels) * (1 - seen * seen) / (1 - cautious * cautious);
+  return {std::max(variance, least_deviation * least_deviation), cautious,
           std::max(1.0, (count - levels) * (1 - squared) / (1 + squared))};
 }
 
