@@ -6,6 +6,8 @@ namespace fabtrace::online {
 namespace {
 
 constexpr std::size_t kMostSampled = 512;
+/// How often the short triangle's sides, which cost a pass over it, are measured in one window.
+constexpr std::size_t kSideUpdates = 30;
 constexpr double kFittedValues = 500;
 /// In error windows: long enough not to absorb a change, short enough to follow drift.
 constexpr double kBiasMemory = 10;
@@ -56,7 +58,12 @@ std::optional<double> TriangleGap::push(double value) {
     whole_ = Triangle::of(sample_, whole_.centre);
   }
   if (count_ < 2 * recent_.capacity()) return std::nullopt;
-  return triangle_gap(Triangle::of(recent_.unordered(), recent_.mean()), whole_);
+  const std::size_t interval = std::max<std::size_t>(recent_.capacity() / kSideUpdates, 1);
+  latest_.centre = recent_.mean();
+  if ((count_ - 2 * recent_.capacity()) % interval == 0) {
+    latest_ = Triangle::of(recent_.unordered(), latest_.centre);
+  }
+  return triangle_gap(latest_, whole_);
 }
 
 void TriangleGap::restart() {

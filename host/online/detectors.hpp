@@ -38,6 +38,7 @@ struct Triangle {
   double above = 0;
 
   static Triangle of(std::span<const double> values, double mean);
+  void persist(auto& archive) { archive(centre, below, above); }
 };
 
 /// 1 less the height at which the triangles cross, with the sign of `recent`'s offset. It goes on
@@ -53,7 +54,7 @@ class TriangleGap {
   void restart();
   [[nodiscard]] std::size_t span() const { return recent_.capacity(); }
   void persist(auto& archive) {
-    archive(recent_, sample_, stride_, count_, whole_.centre, whole_.below, whole_.above);
+    archive(recent_, sample_, stride_, count_, whole_, latest_);
     archive.require(stride_ > 0);
   }
 
@@ -63,6 +64,7 @@ class TriangleGap {
   std::size_t stride_ = 1;
   std::size_t count_ = 0;
   Triangle whole_;
+  Triangle latest_;
 };
 
 /// The sum of an autoregression's latest errors.
