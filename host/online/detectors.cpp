@@ -1,12 +1,12 @@
 #include "host/online/detectors.hpp"
 
-#include <array>
+#include <cmath>
 
 namespace fabtrace::online {
 namespace {
 
 constexpr std::size_t kMostSampled = 512;
-/// How often the short triangle's sides, which cost a pass over it, are measured in one window.
+/// How often the triangles' sides, which cost a pass over the values, are measured in one window.
 constexpr std::size_t kSideUpdates = 30;
 constexpr double kFittedValues = 500;
 /// In error windows: long enough not to absorb a change, short enough to follow drift.
@@ -15,27 +15,20 @@ constexpr double kBiasMemory = 10;
 }  // namespace
 
 Triangle Triangle::of(std::span<const double> values, double mean) {
-  // Separate sums, so that the additions don't wait for each other.
-  constexpr std::size_t kLanes = 4;
-  std::array<double, kLanes> excess{};
-  std::array<double, kLanes> higher{};
-  std::array<double, kLanes> total{};
-  const auto add = [&](std::size_t lane, double value) {
-    const double off = value - mean;
-    excess[lane] += off > 0 ? off : 0;
-    higher[lane] += off > 0 ? 1 : 0;
-    total[lane] += off;
-  };
-  std::size_t at = 0;
-  for (; at + kLanes <= values.size(); at += kLanes) {
-    for (std::size_t lane = 0; lane < kLanes; ++lane) add(lane, values[at + lane]);
+  // No branch on the side that a value falls, which is a coin toss.
+  double distance = 0;
+  double total = 0;
+  std::size_t higher = 0;
+  for (const double value : values) {
+    distance += std::abs(value - mean);
+    total += value - mean;
+    higher += static_cast<std::size_t>(value > mean);
   }
-  for (; at < values.size(); ++at) add(0, values[at]);
-
-  const auto sum = [](const auto& lanes) { return lanes[0] + lanes[1] + lanes[2] + lanes[3]; };
-  const double lower = static_cast<double>(values.size()) - sum(higher);
-  return {mean, (sum(excess) - sum(total)) / std::max(lower, 1.0),
-          sum(excess) / std::max(sum(higher), 1.0)};
+  const auto mean_of = [](double twice, std::size_t count) {
+    return twice / 2 / static_cast<double>(std::max<std::size_t>(count, 1));
+  };
+  return {mean, mean_of(distance - total, values.size() - higher),
+          mean_of(distance + total, higher)};
 }
 
 double triangle_gap(const Triangle& recent, const Triangle& whole) {
@@ -55,13 +48,14 @@ std::optional<double> TriangleGap::push(double value) {
       stride_ *= 2;
     }
     sample_.push_back(value);
-    whole_ = Triangle::of(sample_, whole_.centre);
   }
   if (count_ < 2 * recent_.capacity()) return std::nullopt;
   const std::size_t interval = std::max<std::size_t>(recent_.capacity() / kSideUpdates, 1);
   latest_.centre = recent_.mean();
   if ((count_ - 2 * recent_.capacity()) % interval == 0) {
     latest_ = Triangle::of(recent_.unordered(), latest_.centre);
+    const bool sample_grew = (count_ - 1) % stride_ < interval || count_ == 2 * recent_.capacity();
+    if (sample_grew) whole_ = Triangle::of(sample_, whole_.centre);
   }
   return triangle_gap(latest_, whole_);
 }
