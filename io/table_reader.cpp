@@ -11,6 +11,7 @@
 #include "io/text/dates.hpp"
 #include "io/text/dialect.hpp"
 #include "io/text/names.hpp"
+#include "io/text/rows_ahead.hpp"
 #include "io/text/short_decimal.hpp"
 
 namespace fabtrace::io {
@@ -20,6 +21,12 @@ constexpr double kNoValue = std::numeric_limits<double>::quiet_NaN();
 
 enum class RowRole { data, passed_over, remark };
 
+struct CleanedCell {
+  std::int64_t line = 0;
+  std::string_view text;
+  std::string scratch;
+};
+
 }  // namespace
 
 struct TableReader::State {
@@ -28,7 +35,8 @@ struct TableReader::State {
         settings(std::move(table_settings)),
         records(path, options.encoding, settings),
         dialect(learn_dialect(records, options, settings)),
-        scratch(dialect.names.size() + 1) {
+        rows(records, dialect, settings.reading == Reading::whole),
+        cleaned(dialect.names.size() + 1) {
     for (const auto& word : options.missing) {
       if (const auto value = parse_number(word, '.')) sentinels.push_back(*value);
     }
@@ -46,12 +54,16 @@ struct TableReader::State {
     return is_bare(cells[column]) ? cells[column] : cleaned_text(column);
   }
 
+  // Made once for each row, so that an earlier view of the cell stays valid.
   std::string_view cleaned_text(std::size_t column) {
-    bool recoded = false;
-    const std::string_view cell =
-        cell_text(cells[column], scratch[std::min(column, dialect.names.size())], recoded);
-    if (recoded) warn_of_code_page();
-    return cell;
+    const bool beyond_header = column >= dialect.names.size();
+    CleanedCell& cell = cleaned[beyond_header ? dialect.names.size() : column];
+    if (std::exchange(cell.line, records.line()) != records.line() || beyond_header) {
+      bool recoded = false;
+      cell.text = cell_text(cells[column], cell.scratch, recoded);
+      if (recoded) warn_of_code_page();
+    }
+    return cell.text;
   }
 
   bool blank_from(std::size_t column) {
@@ -98,6 +110,7 @@ struct TableReader::State {
                                records.file().name(), records.line(),
                                std::min(cells.size(), width) + 1, cells.size(), width, remedy));
     }
+    if (cells.size() < width) converted = nullptr;
     cells.resize(width);
   }
 
@@ -106,6 +119,9 @@ struct TableReader::State {
   }
 
   [[gnu::always_inline]] bool quick_number(std::size_t column, double& value) const {
+    if (converted != nullptr && !std::isnan(value = converted[column])) {
+      return sentinels.empty() || is_reading(value);
+    }
     const char mark = dialect.marks[column] == ',' ? ',' : '.';
     if (parse_short_decimal(cells[column], mark, value)) {
       return sentinels.empty() || is_reading(value);
@@ -117,8 +133,10 @@ struct TableReader::State {
   TableSettings settings;
   RecordReader records;
   Dialect dialect;
+  RowsAhead rows;
   RawCells cells;
-  std::vector<std::string> scratch;
+  const double* converted = nullptr;  ///< The cells as numbers, if that was done ahead.
+  std::vector<CleanedCell> cleaned;
   std::vector<double> sentinels;
   std::size_t empty_rows = 0;
   std::int64_t remarks = 0;
@@ -163,7 +181,7 @@ std::size_t TableReader::require(std::string_view name, std::string_view flag) c
 bool TableReader::next() {
   State& state = *state_;
   state.empty_rows = 0;
-  while (state.records.next(state.dialect.delimiter, state.cells)) {
+  while (state.rows.next(state.cells, state.converted)) {
     const RowRole role = state.role_of_row();
     if (role == RowRole::data) {
       if (state.cells.size() != names().size()) state.fit_to_header();

@@ -138,7 +138,11 @@ struct MarkVotes {
   }
 
   void count(const SampleCell& cell) {
-    if (cell.kind != ColumnKind::number) return;
+    constexpr std::size_t kEnoughVotes = 9;
+    if (cell.kind != ColumnKind::number || point + comma >= kEnoughVotes ||
+        cell.text.find_first_of(".,") == std::string::npos) {
+      return;
+    }
     const auto with_point = parse_number(cell.text, '.');
     const auto with_comma = parse_number(cell.text, ',');
     point += with_comma ? 0 : 1;
@@ -182,27 +186,34 @@ std::size_t least_cells(DataRows rows, const Dialect& dialect) {
   return short_rows > 2 && 10 * short_rows > std::ssize(rows) ? 2 : least;
 }
 
-// Days since 1899, left by a spreadsheet whose cells lost their date format. Only the name and the
-// long fractions tell them from seconds.
-bool holds_day_numbers(DataRows rows, std::size_t column, const std::string& name) {
-  constexpr double kYear2000 = 36526;
-  constexpr double kYear2100 = 73051;
+enum class DateNumbers { none, epoch, days };
+
+// Dates may be counts since 1970, or the days since 1899 that a spreadsheet leaves when cells lose
+// their format. Only the name, the size and the long fractions tell them from measurements.
+DateNumbers date_numbers(DataRows rows, std::size_t column, const std::string& name) {
+  constexpr double kYear2000 = 946'684'800;
+  constexpr double kYear2100 = 4'102'444'800;
   constexpr std::size_t kLongNumber = 12;
   const std::string key = name_key(name);
   const bool named_date = key.ends_with("date") || key.ends_with("datetime");
   const bool named_moment = key.ends_with("timestamp") || key == "start" || key == "starttime" ||
                             key == "end" || key == "endtime";
-  if (!named_date && !named_moment) return false;
+  if (!named_date && !named_moment) return DateNumbers::none;
+  const auto is_recent = [](double seconds) { return seconds >= kYear2000 && seconds < kYear2100; };
+  bool epoch = true;
+  bool days = true;
   bool long_fraction = false;
   for (const auto& row : rows) {
     const SampleCell& cell = cell_at(row, column);
     if (cell.kind != ColumnKind::number) continue;
-    const double days =
+    const double count =
         parse_number(cell.text, '.').value_or(parse_number(cell.text, ',').value_or(0));
-    if (!(days >= kYear2000 && days < kYear2100)) return false;
+    epoch = epoch && is_recent(epoch_seconds(count));
+    days = days && is_recent(day_number_seconds(count));
     long_fraction = long_fraction || cell.text.size() > kLongNumber;
   }
-  return named_date || long_fraction;
+  if (epoch) return DateNumbers::epoch;
+  return days && (named_date || long_fraction) ? DateNumbers::days : DateNumbers::none;
 }
 
 DateOrder proven_date_order(DataRows rows) {
@@ -246,9 +257,11 @@ Dialect learn_dialect(RecordReader& records, const TextOptions& options,
           ? decimal_marks(seen.data(), dialect, source, settings.monitor)
           : std::vector(dialect.names.size(), options.decimal == DecimalMark::comma ? ',' : '.');
   for (std::size_t column = 0; column < dialect.names.size(); ++column) {
-    dialect.day_numbers.push_back(dialect.kinds[column] == ColumnKind::number &&
-                                  holds_day_numbers(seen.data(), column, dialect.names[column]));
-    if (dialect.day_numbers.back()) dialect.kinds[column] = ColumnKind::date;
+    const DateNumbers dates = dialect.kinds[column] == ColumnKind::number
+                                  ? date_numbers(seen.data(), column, dialect.names[column])
+                                  : DateNumbers::none;
+    dialect.day_numbers.push_back(dates == DateNumbers::days);
+    if (dates != DateNumbers::none) dialect.kinds[column] = ColumnKind::date;
   }
   dialect.least_cells = least_cells(seen.data(), dialect);
   dialect.date_order = options.date_order != DateOrder::automatic ? options.date_order

@@ -125,11 +125,13 @@ std::optional<std::size_t> find_names(const std::vector<SampleRow>& rows, const 
     if (fit.is_data()) {
       first_data = std::min(first_data, row);
       // Lines such as "Samples,120" above a narrow table look like data.
-      if (best || shape.width < 2 || row > kMostKeyValueRows) break;
+      const bool odd_label = shape.filled == 2 && names_a_text_column(rows, row, shape) &&
+                             !names_a_text_column(rows, rows.size() / 2, shape);
+      if ((best && !odd_label) || shape.width < 2 || row > kMostKeyValueRows) break;
     } else if (fit.wide && (first_data > row || fit.names == shape.filled) &&
                (first_data > row || !has_value(rows[row]))) {
       const bool comment = rows[row].cells[0].text.starts_with('#');
-      const std::tuple rank(!comment, fit.names, !fit.is_units(), fit.values == 0);
+      const std::tuple rank(!comment, fit.names, fit.values == 0, !fit.is_units());
       // Titles come before the names; rows with a stray word, or with no values at all, after.
       const bool later_wins = fit.values == 0 && fit.words > 0 &&
                               (shape.text_columns.empty() || names_a_text_column(rows, row, shape));

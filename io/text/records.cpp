@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <utility>
 
 #ifdef __SSE2__
 #include <emmintrin.h>
@@ -169,6 +170,19 @@ bool RecordReader::ready() const {
   const std::string_view text = ahead();
   const auto row = std::find_if_not(text.begin(), text.end(), is_line_end);
   return std::any_of(row, text.end(), is_line_end) || more_is_ready();
+}
+
+bool RecordReader::take_plain_lines(std::string& lines) {
+  constexpr std::size_t kLeastBytes = 1 << 15;
+  while (ahead().size() < capacity_ / 2 && read_more()) {
+  }
+  if (std::exchange(after_return_, false) && ahead().starts_with('\n')) ++begin_;
+  const std::string_view plain = ahead().substr(0, ahead().find('"'));
+  const std::size_t length = plain.rfind('\n') + 1;
+  if (length < kLeastBytes) return false;
+  lines = plain.substr(0, length);
+  begin_ += length;
+  return true;
 }
 
 bool RecordReader::next(char delimiter, RawCells& cells) {

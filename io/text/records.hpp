@@ -43,6 +43,14 @@ class RecordReader {
   /// False at the end. The cells last until the next call, and have kReadableSlack bytes after
   /// them. Throws BadRow for an open quote.
   bool next(char delimiter, RawCells& cells);
+  /// Takes the whole lines ahead up to the first quote, if they are many. The caller then counts
+  /// each of them as it comes to it.
+  bool take_plain_lines(std::string& lines);
+  void count_taken_line() {
+    line_ = next_line_++;
+    unterminated_ = false;
+  }
+
   [[nodiscard]] std::int64_t line() const { return line_; }
   /// Whether the record ran to the end of the file with no line end.
   [[nodiscard]] bool unterminated() const { return unterminated_; }

@@ -1,6 +1,7 @@
 #include "io/text/sample.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <tuple>
 
@@ -34,9 +35,11 @@ void visit_records(std::string_view text, bool last, char delimiter, std::size_t
 
 ColumnKind cell_kind(std::string_view text, const TextOptions& options) {
   if (text == "none") return ColumnKind::text;  // More often a label than a gap.
-  if (is_missing_word(text) || std::ranges::find(options.missing, text) != options.missing.end()) {
-    return ColumnKind::empty;
+  if (std::ranges::find(options.missing, text) != options.missing.end()) return ColumnKind::empty;
+  if (double value = 0; parse_plain_number(text, '.', value)) {
+    return std::isfinite(value) ? ColumnKind::number : ColumnKind::empty;
   }
+  if (is_missing_word(text)) return ColumnKind::empty;
   if (parse_number(text, '.') || parse_number(text, ',')) return ColumnKind::number;
   return read_date(text).any() || parse_clock(text) ? ColumnKind::date : ColumnKind::text;
 }
@@ -47,6 +50,7 @@ bool is_one_column_with_commas(std::string_view text, bool last, std::size_t fir
   bool commas = false;
   bool only_numbers = true;
   visit_records(text, last, '\n', first_line, [&](std::int64_t, const RawCells& cells) {
+    if (!only_numbers || (commas && !named)) return;
     const bool has_comma = cells[0].find(',') != std::string_view::npos;
     const bool number = parse_number(cells[0], ',') || parse_number(cells[0], '.');
     if (!commas && !number) named = !has_comma;

@@ -108,7 +108,7 @@ def test_a_signal_while_writing_leaves_the_old_output(fabtrace, tmp_path, ending
     assert process.returncode == -ending
     assert output.read_text() == "earlier"
     if ending != signal.SIGKILL:
-        assert os.listdir(output.parent) == ["old.csv"]
+        assert list(output.parent.iterdir()) == [output]
 
 
 def test_a_store_that_is_open_for_writing_is_explained(fabtrace, store):

@@ -16,7 +16,9 @@ struct ImportArguments {
 void run_import(Session& session, const ImportArguments& arguments) {
   arguments.data.protect(arguments.output);
   // An output that can't be written should fail before a long read, not after it.
-  static_cast<void>(io::OutputFile(arguments.output));
+  if (std::error_code unknown; !std::filesystem::is_other(arguments.output, unknown)) {
+    static_cast<void>(io::OutputFile(arguments.output));
+  }
   const RunSource runs = arguments.data.open(session);
   const auto write = io::lower_case(arguments.output).ends_with(".csv") ? write_csv : write_store;
   write(runs, arguments.output, session.engine().monitor());
