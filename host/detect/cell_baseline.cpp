@@ -88,6 +88,7 @@ std::vector<Cause> cell_deviations(const CellBaseline& baseline, std::span<const
   const bool any_excess =
       std::ranges::any_of(excursions, [](const Excursion& one) { return one.excess() > 0; });
   std::vector<Cause> causes;
+  causes.reserve(excursions.size());
   for (const Excursion& one : excursions) {
     causes.push_back({.step = seen[causes.size() / width],
                       .share = any_excess ? one.excess() : one.z_squares(),
