@@ -91,8 +91,14 @@ SPELLINGS = {
 def traces():
     draw = random.Random(1)
     rows = [
-        [f"W{run}", f"PM{run % 2}", MARCH + timedelta(days=run, seconds=2 * at), 1 + at // 4]
-        + [round(draw.gauss(1200, 300), 2), round(draw.gauss(0, 1), 3)]
+        [
+            f"W{run}",
+            f"PM{run % 2}",
+            MARCH + timedelta(days=run, seconds=2 * at),
+            1 + at // 4,
+            round(draw.gauss(1200, 300), 2),
+            round(draw.gauss(0, 1), 3),
+        ]
         for run in range(4)
         for at in range(8)
     ]
@@ -102,8 +108,11 @@ def traces():
 def series():
     draw = random.Random(2)
     rows = [
-        [MARCH + timedelta(hours=at)]
-        + [round(draw.gauss(1200 + 90 * (at >= 100), 5), 2), round(draw.gauss(0, 1), 3)]
+        [
+            MARCH + timedelta(hours=at),
+            round(draw.gauss(1200 + 90 * (at >= 100), 5), 2),
+            round(draw.gauss(0, 1), 3),
+        ]
         for at in range(160)
     ]
     return ["timestamp", "rf power", "temp °c"], rows
