@@ -112,7 +112,7 @@ LotForecast describe_forecast(const Outlook& outlook, const Subject& subject, co
   forecast.started = lot->start;
   forecast.operation = names.operations[last.step.operation];
   if (lot->status == LotStatus::stopped) forecast.notes.emplace_back("seems to have stopped");
-  if (last.end <= now && last.settle != kNever) forecast.notes.emplace_back("may have finished");
+  if (may_have_finished(history, *lot, now)) forecast.notes.emplace_back("may have finished");
   return forecast;
 }
 
@@ -164,7 +164,7 @@ CycleTimeForecast predict_cycle_time(const CycleTimeModel& fitted, const MoveLog
 
   std::vector<Case> past = forecaster.cases();
   std::erase_if(past, [](const Case& made) { return made.horizon != 0; });
-  const Coverage coverage = coverage_of(past, history.until);
+  const Coverage coverage = coverage_of(past);
   result.past_coverage = coverage.inside;
   result.past_lots = coverage.lots;
   note_lots(count_lots(history), result.notes);

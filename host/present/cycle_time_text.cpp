@@ -68,7 +68,6 @@ std::string forests_text(std::vector<WaitModelSummary> models) {
 }
 
 std::string coverage_text(const Coverage& coverage) {
-  if (coverage.lots == 0) return "no lot is old enough to judge P10 to P90";
   return fmt::format(
       "P10 to P90 held {:.0f}% of {} ({:.0f}% earlier, {:.0f}% later), {:.2f} days wide",
       100 * coverage.inside, coverage.lots, 100 * coverage.below, 100 * coverage.above,
@@ -171,6 +170,12 @@ std::string cycle_evaluation_text(const CycleTimeEvaluation& evaluation) {
       evaluation.methods[0].all.lots,
       evaluation.split ? "begun after " + minute_text(*evaluation.split) : "held out at random",
       evaluation.late_lots);
+  const std::size_t unfinished = evaluation.lots.size() - evaluation.methods[0].all.lots;
+  if (10 * unfinished > evaluation.lots.size()) {
+    text += fmt::format(
+        "{} have not finished, so these are the faster lots, which favours low forecasts.\n",
+        unfinished);
+  }
   text += "New lots: " + coverage_text(evaluation.coverage) + "\n";
   if (evaluation.remaining_coverage.lots > 0) {
     text +=

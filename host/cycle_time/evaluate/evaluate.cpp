@@ -110,8 +110,8 @@ void forecast_lots(const Model& model, const History& history, const RouteBook& 
     if (others.empty()) continue;
     on_the_way.push_back(forecast(history.lots[others[random.below(others.size())]], lot->start));
   }
-  result.coverage = coverage_of(at_start, history.until);
-  result.remaining_coverage = coverage_of(on_the_way, history.until);
+  result.coverage = coverage_of(at_start);
+  result.remaining_coverage = coverage_of(on_the_way);
   std::erase_if(on_the_way, [](const Case& made) { return !made.finished; });
   for (const Case& made : on_the_way) result.remaining_mae += std::abs(made.given.p50 - made.took);
   result.remaining_mae /= kDay * on_the_way.size();
@@ -204,10 +204,9 @@ CycleTimeEvaluation evaluate_cycle_time(const MoveLog& log, const EvaluationOpti
                   return method.all.mae;
                 }).name;
   note_unseen(history, model, result.notes);
-  add_note(
-      result.notes, "unfinished_held_out_lots",
-      std::ranges::count(result.lots, false, &EvaluatedLot::finished),
-      "held-out lots have not finished; they have no error, and miss the interval once past it");
+  add_note(result.notes, "unfinished_held_out_lots",
+           std::ranges::count(result.lots, false, &EvaluatedLot::finished),
+           "held-out lots have not finished; they count in the coverage but not in the errors");
   if (options.sweeps) {
     result.sweeps = sweep_windows(model, history, with_known_outcome(lots, split), means,
                                   laboratory ? &*laboratory : nullptr);

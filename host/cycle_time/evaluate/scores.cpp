@@ -91,17 +91,23 @@ void score_methods(std::span<const EvaluatedLot> lots, std::span<MethodResult> m
   score_subset(lots, std::span(finished).last(fifth), methods, &MethodResult::slowest);
 }
 
-Coverage coverage_of(std::span<const Case> cases, double until) {
-  Coverage coverage;
+Coverage coverage_of(std::span<const Case> cases) {
+  if (cases.empty()) return {0, kNoValue, kNoValue, kNoValue, kNoValue};
+  Coverage coverage{.lots = cases.size()};
+  // Each lot's time on a scale where its P10 is 0 and its P90 is 1, and whether that is a bound.
+  std::vector<std::pair<double, bool>> places;
   for (const Case& past : cases) {
-    const bool late = past.took > past.given.p90;
-    if (past.time + past.given.p90 > until || !(past.finished || late)) continue;
-    ++coverage.lots;
-    ++(late ? coverage.above : past.took < past.given.p10 ? coverage.below : coverage.inside);
-    coverage.mean_width += (past.given.p90 - past.given.p10) / kDay;
+    const double width = past.given.p90 - past.given.p10;
+    places.emplace_back((past.took - past.given.p10) / std::max(width, 1e-3), !past.finished);
+    coverage.mean_width += width / kDay / cases.size();
   }
-  for (double* sum : {&coverage.inside, &coverage.below, &coverage.above, &coverage.mean_width}) {
-    *sum /= static_cast<double>(coverage.lots);
+  std::sort(places.begin(), places.end());
+  coverage.above = 1;
+  for (std::size_t i = 0; i < places.size() && places[i].first <= 1; ++i) {
+    if (places[i].second) continue;
+    const double share = coverage.above / static_cast<double>(places.size() - i);
+    (places[i].first < 0 ? coverage.below : coverage.inside) += share;
+    coverage.above -= share;
   }
   return coverage;
 }

@@ -23,8 +23,7 @@ Errors errors_of(std::span<const double> predicted, std::span<const double> actu
 /// Sets each method's errors from its predictions, over the finished lots.
 void score_methods(std::span<const EvaluatedLot> lots, std::span<MethodResult> methods);
 
-/// An unfinished lot counts once it is past its P90. So that this doesn't favour late lots, no lot
-/// counts whose P90 falls after `until`.
-Coverage coverage_of(std::span<const Case> cases, double until);
+/// Kaplan-Meier shares: an unfinished lot hands its share on to those that got further.
+Coverage coverage_of(std::span<const Case> cases);
 
 }  // namespace fabtrace::cycle_time

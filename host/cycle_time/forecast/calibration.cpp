@@ -21,6 +21,9 @@ constexpr double kPriorLots = 3;
 constexpr int kPriorPoints = 20;
 /// A lot on hold for weeks must not bend the weights.
 constexpr double kHuberLimit = 1.5;
+/// Where few lots have finished, a wider error would make the unfinished ones run away with the
+/// fit.
+constexpr double kMostError = 1;
 constexpr int kRounds = 12;
 
 using Square = std::array<Clues, kClueCount>;
@@ -148,12 +151,16 @@ Calibration calibrate(std::span<const Observation> observations, int horizon, do
   const Interval given =
       error_quantiles(observations, horizon, [](const Case& past) { return past.centre; });
   constexpr double kNormalRange = 2.563;  // From P10 to P90.
-  const double error = std::max((given.p90 - given.p10) / kNormalRange, 0.01);
+  const double error = std::clamp((given.p90 - given.p10) / kNormalRange, 0.01, kMostError);
   Calibration result{fit_weights(observations, error, independent)};
   const double median = error_quantiles(observations, horizon, [&](const Case& past) {
                           return result.centre(past.clues);
                         }).p50;
-  result.offsets = {median + given.p10 - given.p50, median, median + given.p90 - given.p50};
+  // Unfinished lots can hide the upper tail and even the median, so both are held within reason.
+  const double middle = std::clamp(median, -error / 2, error / 2);
+  const double below = std::min(given.p50 - given.p10, 2 * kMostError);
+  const double above = std::clamp(given.p90 - given.p50, below / 2, 1.5 * kMostError);
+  result.offsets = {middle - below, middle, middle + above};
   return result;
 }
 

@@ -13,6 +13,8 @@ constexpr double kMemoryInCycles = 12;
 constexpr double kIndependentPerCycle = 8;
 constexpr double kCalibrationsPerCycle = 8;
 constexpr double kMostCalibrations = 100;
+/// Of a forecast to the usual time, as a logarithm; it keeps dates finite whatever the log holds.
+constexpr double kLongestRatio = 7;
 
 }  // namespace
 
@@ -109,11 +111,17 @@ const Calibration& Forecaster::calibration(int horizon) {
     observations.push_back({.forecast = &cases_[index],
                             .value = std::log((past.took + time_floor(model_.norms)) / past.usual),
                             .censored = !past.finished});
+    if (case_lots_[index] != nullptr && may_have_finished(history_, *case_lots_[index], time)) {
+      // To call all these unfinished would hide exactly the lots that have just finished.
+      observations.back().weight = 0.5;
+      observations.push_back(observations.back());
+      observations.back().censored = false;
+    }
     first = std::min(first, past.time);
     last = std::max(last, past.time);
   }
   for (Observation& seen : observations) {
-    seen.weight = std::exp((seen.forecast->time - last) / memory);
+    seen.weight *= std::exp((seen.forecast->time - last) / memory);
   }
   const double cycles = 1 + std::min(std::max(last - first, 0.0), memory) / cycle;
   latest = {time, calibrate(observations, horizon, kIndependentPerCycle * cycles)};
@@ -127,7 +135,8 @@ Outlook Forecaster::forecast(const Subject& subject, const RouteChoices* active)
   const Calibration& learnt = calibration(made.horizon);
   made.centre = learnt.centre(made.clues);
   const auto seconds = [&](double offset) {
-    const double time = made.usual * std::exp(made.centre + made.scale * offset);
+    const double time =
+        made.usual * std::exp(std::min(made.centre + made.scale * offset, kLongestRatio));
     return std::max(time - time_floor(model_.norms), 0.0);
   };
   made.given = {seconds(learnt.offsets.p10), seconds(learnt.offsets.p50),

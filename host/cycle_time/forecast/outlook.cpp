@@ -127,6 +127,11 @@ double time_waited(const Subject& subject, double now) {
 
 }  // namespace
 
+double time_floor(const Norms& norms) {
+  const double mean_wait = norms.wait(-1, {.operation = -1, .group = -1});
+  return std::clamp(mean_wait, norms.cycle_time / 200, norms.cycle_time / 20);
+}
+
 Subject subject_of(const History& history, const Lot& lot, double now) {
   const std::span<const Move> moves = history.moves_by(lot, now);
   return {key_of_text(lot.name), lot.product, moves.back().priority, lot.productive, moves};
@@ -158,7 +163,7 @@ Outlook look_ahead(const Scene& scene, const Subject& subject) {
   clues[kByForests] = with_waits(totals.by_forests);
   clues[kByRecentWaits] = with_waits(totals.by_recent);
   clues[kByQueues] = with_waits(totals.by_queues);
-  // By Little's law the whole time goes with the lots in the fab, but only the waits can give.
+  // By Little's law, the whole time goes with the lots in the fab.
   const double load = std::log((wip + kQueueOffset) / (norms.wip + kQueueOffset));
   clues[kByWip] = load;
   clues[kWipGrowth] = waiting * std::log(scene.pace.wip_growth(wip, scene.now));
@@ -172,7 +177,7 @@ Outlook look_ahead(const Scene& scene, const Subject& subject) {
   clues[kTimeWaited] = std::log1p(time_waited(subject, scene.now) / forecast.usual);
   clues[kOwnPace] = waiting * std::log(own_pace(scene, subject));
   clues[kNonProductive] = subject.productive ? 0 : 1;
-  forecast.scale = 0.3 + 0.7 * waiting;
+  forecast.scale = 1 - 0.7 * totals.processing / forecast.usual;
   return outlook;
 }
 

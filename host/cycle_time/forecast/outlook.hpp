@@ -48,6 +48,6 @@ struct Outlook {
 Outlook look_ahead(const Scene& scene, const Subject& subject);
 
 /// Added to every time before its logarithm is taken, since a lot may have next to none left.
-inline double time_floor(const Norms& norms) { return norms.cycle_time / 200; }
+double time_floor(const Norms& norms);
 
 }  // namespace fabtrace::cycle_time

@@ -11,7 +11,7 @@ namespace fabtrace::cycle_time {
 namespace {
 
 /// A lot counts as finished once the odds for that are this high.
-constexpr double kOddsOfFinished = 49;
+constexpr double kOddsOfFinished = 9;
 constexpr std::size_t kVisitsToJudge = 8;
 
 /// From the most specific to the least.
@@ -22,19 +22,31 @@ std::array<std::uint64_t, 3> ending_keys(int product, const Step& step) {
 
 /// What became of the lots that left one place long enough ago.
 struct Departures {
-  bool specific = false;
+  std::uint64_t operation = 0;  ///< The key of the operation as a whole.
   std::size_t ended = 0;
-  std::vector<double> gaps;    ///< Of those that went on: the wait,
-  std::vector<double> excess;  ///< and the moves still to come, beyond a short tail.
+  std::vector<double> gaps;  ///< The waits of those that went on.
+  /// Of those that went on elsewhere: the operations still to come, beyond a short tail.
+  std::vector<double> excess;
 
   [[nodiscard]] double settle() const {
-    const double share = static_cast<double>(ended) / static_cast<double>(ended + gaps.size());
-    const bool near_the_end = share >= 0.1 && ended >= 2 && quantile_of(excess, 0.5) <= 0;
-    if (share < 0.9 && !near_the_end) return kNever;
-    const double still_waiting = static_cast<double>(ended) / (kOddsOfFinished * gaps.size());
-    return still_waiting >= 1 ? 0 : quantile_of(gaps, 1 - still_waiting);
+    const auto stopped = static_cast<double>(ended);
+    const double share = stopped / std::max<double>(ended + excess.size(), 1);
+    if (share < 0.9 && (share < 0.1 || quantile_of(excess, 0.5) > 0)) return kNever;
+    if (stopped >= 50.0 * gaps.size()) return 0;
+    const double still_waiting = std::min(stopped / (kOddsOfFinished * gaps.size()), 0.2);
+    return quantile_of(gaps, 1 - still_waiting);
   }
 };
+
+/// For each move, how many times the lot has changed operation by then.
+std::vector<double> changes_of_operation(std::span<const Move> moves) {
+  std::vector<double> changes{0};
+  for (std::size_t index = 1; index < moves.size(); ++index) {
+    changes.push_back(changes.back() +
+                      (moves[index].step.same_place(moves[index - 1].step) ? 0 : 1));
+  }
+  return changes;
+}
 
 bool is_silent(const History& history, const Lot& lot, double silence) {
   return history.moves_of(lot).back().end <= history.until - silence;
@@ -62,34 +74,57 @@ std::vector<bool> possible_endings(const History& history, double quiet) {
   return possible;
 }
 
+/// A place or a visit with enough lots speaks for itself, but it takes strong evidence to
+/// contradict the operation as a whole.
+Table settle_times(const std::unordered_map<std::uint64_t, Departures>& departures) {
+  Table settle;
+  Table longest;
+  for (const auto& [key, all] : departures) {
+    if (key != all.operation) continue;
+    // One lot that stopped is no proof of an ending, unless no lot ever went on.
+    settle[key] = all.ended >= 2 || all.gaps.empty() ? all.settle() : kNever;
+    longest[key] = settle[key] != kNever ? quantile_of(all.gaps, 0.98) : kNever;
+  }
+  for (const auto& [key, some] : departures) {
+    const bool enough =
+        some.ended + some.excess.size() >= kVisitsToJudge || (some.ended >= 3 && some.gaps.empty());
+    if (key == some.operation || !enough) continue;
+    if (longest[some.operation] == kNever) {
+      settle[key] = 3 * some.ended >= some.excess.size() * 2 ? some.settle() : kNever;
+    } else if (some.ended == 0 && some.excess.size() >= 4 * kVisitsToJudge) {
+      settle[key] = kNever;
+    } else {
+      settle[key] = std::min(some.settle(), longest[some.operation]);
+    }
+  }
+  return settle;
+}
+
 Table learn_endings(const History& history, double quiet) {
   const std::vector<bool> possible = possible_endings(history, quiet);
   std::unordered_map<std::uint64_t, Departures> departures;
   for (const Lot& lot : history.lots) {
     const std::span<const Move> moves = history.moves_of(lot);
+    const std::vector<double> changes = changes_of_operation(moves);
     for (std::size_t index = 0; index < moves.size(); ++index) {
       const Move& move = moves[index];
       if (!possible[move.step.operation] || move.end > history.until - quiet) continue;
       const auto keys = ending_keys(lot.product, move.step);
       for (const std::uint64_t key : keys) {
         Departures& from_here = departures[key];
-        from_here.specific = key != keys.back();
+        from_here.operation = keys.back();
         if (index + 1 == moves.size()) {
           ++from_here.ended;
           continue;
         }
         from_here.gaps.push_back(moves[index + 1].queued - move.end);
-        from_here.excess.push_back(moves.size() - 1.0 - index - std::max(3.0, 0.2 * index));
+        if (changes[index + 1] == changes[index]) continue;
+        from_here.excess.push_back(changes.back() - changes[index] -
+                                   std::max(3.0, 0.2 * changes[index]));
       }
     }
   }
-  Table settle;
-  for (const auto& [key, from_here] : departures) {
-    const bool enough = from_here.ended + from_here.gaps.size() >= kVisitsToJudge ||
-                        (from_here.ended >= 3 && from_here.gaps.empty());
-    if (enough || !from_here.specific) settle[key] = from_here.settle();
-  }
-  return settle;
+  return settle_times(departures);
 }
 
 Table named_endings(const History& history, std::span<const std::string> final_operations) {
@@ -179,7 +214,7 @@ Lifecycle learn_lifecycle(const History& history, std::span<const std::string> f
   const double long_gap = quantile_of(gaps, 0.999);
   Lifecycle lifecycle;
   if (final_operations.empty()) {
-    lifecycle.settle = learn_endings(history, std::min(quantile_of(gaps, 0.99), span / 4));
+    lifecycle.settle = learn_endings(history, std::min(quantile_of(gaps, 0.99), span / 8));
     if (routes_end_anywhere(lifecycle, history, long_gap)) lifecycle.settle_elsewhere = long_gap;
   } else {
     lifecycle.settle = named_endings(history, final_operations);
@@ -187,7 +222,7 @@ Lifecycle learn_lifecycle(const History& history, std::span<const std::string> f
   std::vector<double> lifetimes;
   lifetimes.reserve(history.lots.size());
   for (const Lot& lot : history.lots) lifetimes.push_back(lot.cycle_time());
-  lifecycle.stop_after = std::max(2 * long_gap, quantile_of(lifetimes, 0.5));
+  lifecycle.stop_after = std::max(2 * quantile_of(gaps, 0.99), quantile_of(lifetimes, 0.5));
   lifecycle.warm_up = std::min(quantile_of(stays, 0.99), span / 10);
   lifecycle.mid_route = learn_mid_route(history, lifecycle.warm_up);
   return lifecycle;
@@ -229,6 +264,12 @@ void note_lots(const LotCounts& counts, std::vector<DataNote>& notes) {
            "lots stopped before a final operation; their time counts only as a lower bound");
   add_note(notes, "partial_lots", counts.partial,
            "lots may have begun before their first row; they give waits but no cycle time");
+}
+
+bool may_have_finished(const History& history, const Lot& lot, double time) {
+  const std::span<const Move> moves = history.moves_by(lot, time);
+  return lot.known > time && !moves.empty() && moves.back().end <= time &&
+         moves.back().settle != kNever;
 }
 
 double finish_at_least(const Lifecycle& lifecycle, const History& history, const Lot& lot,

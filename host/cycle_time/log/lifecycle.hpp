@@ -25,6 +25,9 @@ void apply_lifecycle(const Lifecycle& lifecycle, History& history);
 LotCounts count_lots(const History& history);
 void note_lots(const LotCounts& counts, std::vector<DataNote>& notes);
 
+/// Whether, at `time`, the lot had left an ending too recently to tell if it would go on.
+bool may_have_finished(const History& history, const Lot& lot, double time);
+
 /// What was known at `time`: the lot's finish, or else a time by which it had not finished.
 double finish_at_least(const Lifecycle& lifecycle, const History& history, const Lot& lot,
                        double time);
