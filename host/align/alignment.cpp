@@ -3,10 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/align/moments.hpp"
 #include "host/align/paths.hpp"
+#include "host/align/profile.hpp"
 #include "host/align/reference.hpp"
-#include "host/align/steering.hpp"
 
 namespace fabtrace::align {
 namespace {
@@ -44,23 +43,50 @@ void validate(const AlignOptions& options) {
 }
 
 Alignment learn_alignment(const RunSet& runs, const AlignOptions& options, const Engine& engine) {
+  Profile profile{SensorMoments(runs.width())};
+  profile.add(runs);
+  return learn_alignment(profile, runs, options, engine);
+}
+
+Alignment learn_alignment(const Profile& profile, const RunSet& candidates,
+                          const AlignOptions& options, const Engine& engine) {
   validate(options);
-  if (runs.size() == 0 || runs.width() == 0) {
+  if (candidates.size() == 0 || candidates.width() == 0) {
     throw InputError("alignment needs at least one complete run and one sensor; see fabtrace info");
   }
   Alignment alignment{options};
   if (!options.reference_run.empty()) alignment.options.reference = ReferenceChoice::named;
-  SensorMoments moments(runs.width());
-  moments.add(runs);
-  alignment.scale = moments.divisors(options.scale, runs.catalog.sensors);
+  alignment.scale = profile.moments.divisors(options.scale, candidates.catalog.sensors);
   if (options.progress_sensor.empty()) {
-    alignment.steering = steering_sensors(runs, moments.deviations(), options.steering_p);
+    alignment.steering =
+        steering_sensors(profile.steps, profile.moments.deviations(), options.steering_p);
   } else {
-    alignment.steering = {progress_sensor_index(runs.catalog, options.progress_sensor)};
+    alignment.steering = {progress_sensor_index(candidates.catalog, options.progress_sensor)};
     alignment.options.derivative = Derivative::none;
   }
-  choose_reference(alignment, runs, engine);
+  choose_reference(alignment, candidates, engine);
   return alignment;
+}
+
+AlignOptions options_for_group(AlignOptions options, const RunCatalog& catalog,
+                               std::span<const std::size_t> runs) {
+  const auto is_named = [&](std::size_t run) {
+    return catalog.runs[run].id == options.reference_run;
+  };
+  if (!options.reference_run.empty() && std::ranges::none_of(runs, is_named)) {
+    options.reference_run.clear();
+    options.reference = ReferenceChoice::typical;
+  }
+  return options;
+}
+
+void validate(const AlignOptions& options, const RunCatalog& catalog) {
+  validate(options);
+  if (!options.progress_sensor.empty()) progress_sensor_index(catalog, options.progress_sensor);
+  const std::string& id = options.reference_run;
+  if (!id.empty() && std::ranges::count(catalog.runs, id, &RunInfo::id) == 0) {
+    throw InputError("--reference-run '" + id + "' is none of the runs");
+  }
 }
 
 std::vector<AlignedCube> apply_alignments(std::span<const AlignJob> jobs, const Engine& engine) {

@@ -41,6 +41,13 @@ struct AlignJob {
 /// Throws InputError if an option is out of its range. learn_alignment checks this too.
 void validate(const AlignOptions& options);
 
+/// The same, and if an option names a run or a sensor that `catalog` lacks.
+void validate(const AlignOptions& options, const RunCatalog& catalog);
+
+/// A named reference serves the group that it is in; the others choose their own.
+AlignOptions options_for_group(AlignOptions options, const RunCatalog& catalog,
+                               std::span<const std::size_t> runs);
+
 /// Chooses the reference, the scale and the steering sensors from `runs`.
 Alignment learn_alignment(const RunSet& runs, const AlignOptions& options, const Engine& engine);
 

@@ -33,6 +33,16 @@ void SensorMoments::add(const RunSet& runs) {
   }
 }
 
+void SensorMoments::merge(const SensorMoments& other) {
+  const double share = other.count_ / (count_ + other.count_);
+  for (std::size_t sensor = 0; sensor < mean_.size(); ++sensor) {
+    const double gap = other.mean_[sensor] - mean_[sensor];
+    squares_[sensor] += other.squares_[sensor] + gap * (count_ * share) * gap;
+    mean_[sensor] += gap * share;
+  }
+  count_ += other.count_;
+}
+
 std::vector<double> SensorMoments::deviations() const {
   std::vector<double> deviations = squares_;
   for (double& value : deviations) value = value <= 0 ? 0 : std::sqrt(value / (count_ - 1));

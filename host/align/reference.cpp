@@ -10,19 +10,23 @@
 namespace fabtrace::align {
 namespace {
 
-std::int64_t length_of(const RunSet& runs, std::size_t run) {
-  return runs.offsets[run + 1] - runs.offsets[run];
-}
-
 /// The first candidate whose length is the given percentile of lengths, rounded up to a run.
-std::size_t run_at_length_percentile(const RunSet& runs, std::span<const std::size_t> candidates,
-                                     std::size_t percent) {
+template <class LengthOf>
+std::size_t first_at_percentile(std::span<const std::size_t> candidates, std::size_t percent,
+                                LengthOf length_of) {
   std::vector<std::int64_t> lengths;
-  for (const std::size_t run : candidates) lengths.push_back(length_of(runs, run));
+  for (const std::size_t run : candidates) lengths.push_back(length_of(run));
   std::sort(lengths.begin(), lengths.end());
   const std::int64_t wanted = lengths[((lengths.size() - 1) * percent + 99) / 100];
   return *std::find_if(candidates.begin(), candidates.end(),
-                       [&](std::size_t run) { return length_of(runs, run) == wanted; });
+                       [&](std::size_t run) { return length_of(run) == wanted; });
+}
+
+std::size_t run_at_length_percentile(const RunSet& runs, std::span<const std::size_t> candidates,
+                                     std::size_t percent) {
+  return first_at_percentile(candidates, percent, [&](std::size_t run) {
+    return runs.offsets[run + 1] - runs.offsets[run];
+  });
 }
 
 std::size_t named_run(const RunSet& runs, const std::string& id) {
@@ -115,6 +119,18 @@ void average_runs(Alignment& alignment, const RunSet& runs, const Engine& engine
 }
 
 }  // namespace
+
+std::optional<std::size_t> reference_in_catalog(const RunCatalog& catalog,
+                                                std::span<const std::size_t> runs,
+                                                const AlignOptions& options) {
+  for (const std::size_t run : runs) {
+    if (!options.reference_run.empty() && catalog.runs[run].id == options.reference_run) return run;
+  }
+  const bool longest = options.reference == ReferenceChoice::longest;
+  if (!longest && options.reference != ReferenceChoice::typical) return std::nullopt;
+  return first_at_percentile(runs, longest ? 100 : kTypicalPercentile,
+                             [&](std::size_t run) { return catalog.runs[run].samples; });
+}
 
 void choose_reference(Alignment& alignment, const RunSet& runs, const Engine& engine) {
   std::vector<std::size_t> all(runs.size());

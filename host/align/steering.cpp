@@ -8,59 +8,18 @@
 namespace fabtrace::align {
 namespace {
 
-/// The means of the runs that have one step, gathered by Welford's method.
-struct StepSample {
-  double count = 0;
-  std::vector<double> mean;
-  std::vector<double> squares;
-
-  void add(std::span<const double> sums, double samples) {
-    mean.resize(sums.size());
-    squares.resize(sums.size());
-    count += 1;
-    for (std::size_t sensor = 0; sensor < sums.size(); ++sensor) {
-      const double value = sums[sensor] / samples;
-      const double before = value - mean[sensor];
-      mean[sensor] += before / count;
-      squares[sensor] += before * (value - mean[sensor]);
-    }
-  }
-};
-
-std::vector<StepSample> step_samples(const RunSet& runs) {
-  const std::size_t width = runs.width();
-  std::vector<StepSample> steps(runs.catalog.steps.size());
-  std::vector<double> samples(steps.size());
-  std::vector<double> sums(steps.size() * width);
-  for (std::size_t run = 0; run < runs.size(); ++run) {
-    for (auto row = runs.offsets[run]; row < runs.offsets[run + 1]; ++row) {
-      samples[runs.step[row]] += 1;
-      double* sum = &sums[runs.step[row] * width];
-      for (std::size_t k = 0; k < width; ++k) sum[k] += runs.values[row * width + k];
-    }
-    for (std::size_t step = 0; step < steps.size(); ++step) {
-      if (samples[step] == 0) continue;
-      const auto sum = std::span(sums).subspan(step * width, width);
-      steps[step].add(sum, std::exchange(samples[step], 0));
-      std::ranges::fill(sum, 0);
-    }
-  }
-  std::erase_if(steps, [](const StepSample& step) { return step.count == 0; });
-  return steps;
-}
-
 /// 1 where the test is undefined.
-double anova_p(const std::vector<StepSample>& steps, std::size_t sensor) {
+double anova_p(const StepSamples& steps, std::size_t sensor) {
   double count = 0;
   double sum = 0;
   double within = 0;
-  for (const StepSample& step : steps) {
+  for (const auto& [label, step] : steps) {
     count += step.count;
     sum += step.count * step.mean[sensor];
     within += step.squares[sensor];
   }
   double between = 0;
-  for (const StepSample& step : steps) {
+  for (const auto& [label, step] : steps) {
     between += step.count * std::pow(step.mean[sensor] - sum / count, 2);
   }
   const auto groups = static_cast<double>(steps.size());
@@ -72,12 +31,46 @@ double anova_p(const std::vector<StepSample>& steps, std::size_t sensor) {
 
 }  // namespace
 
-std::vector<std::int32_t> steering_sensors(const RunSet& runs, std::span<const double> deviations,
-                                           double most_p) {
-  const std::vector<StepSample> steps = step_samples(runs);
+void StepSample::merge(const StepSample& other) {
+  mean.resize(other.mean.size());
+  squares.resize(other.mean.size());
+  const double share = other.count / (count + other.count);
+  for (std::size_t sensor = 0; sensor < mean.size(); ++sensor) {
+    const double gap = other.mean[sensor] - mean[sensor];
+    squares[sensor] += other.squares[sensor] + gap * (count * share) * gap;
+    mean[sensor] += gap * share;
+  }
+  count += other.count;
+}
+
+void add_step_means(StepSamples& steps, const RunSet& runs) {
+  const std::size_t width = runs.width();
+  const std::vector<std::string>& labels = runs.catalog.steps;
+  StepSample one_run{1, std::vector<double>(width), std::vector<double>(width)};
+  std::vector<double> samples(labels.size());
+  std::vector<double> sums(labels.size() * width);
+  for (std::size_t run = 0; run < runs.size(); ++run) {
+    for (auto row = runs.offsets[run]; row < runs.offsets[run + 1]; ++row) {
+      samples[runs.step[row]] += 1;
+      double* sum = &sums[runs.step[row] * width];
+      for (std::size_t k = 0; k < width; ++k) sum[k] += runs.values[row * width + k];
+    }
+    for (std::size_t step = 0; step < labels.size(); ++step) {
+      const double count = std::exchange(samples[step], 0);
+      if (count == 0) continue;
+      for (std::size_t k = 0; k < width; ++k) {
+        one_run.mean[k] = std::exchange(sums[step * width + k], 0) / count;
+      }
+      steps[labels[step]].merge(one_run);
+    }
+  }
+}
+
+std::vector<std::int32_t> steering_sensors(const StepSamples& steps,
+                                           std::span<const double> deviations, double most_p) {
   std::vector<std::int32_t> varying;
   std::vector<std::int32_t> shaped;
-  for (std::size_t sensor = 0; sensor < runs.width(); ++sensor) {
+  for (std::size_t sensor = 0; sensor < deviations.size(); ++sensor) {
     if (deviations[sensor] == 0) continue;
     varying.push_back(static_cast<std::int32_t>(sensor));
     if (anova_p(steps, sensor) <= most_p) shaped.push_back(static_cast<std::int32_t>(sensor));

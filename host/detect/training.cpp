@@ -16,10 +16,6 @@ namespace {
 /// Below this, the deviations are so uncertain that only large faults show.
 constexpr std::size_t kAdvisedRuns = 20;
 
-bool has_run(const RunCatalog& catalog, const std::string& id) {
-  return std::ranges::any_of(catalog.runs, [&](const RunInfo& run) { return run.id == id; });
-}
-
 std::string too_few(std::size_t runs) {
   return fmt::format("it has {} complete run{} to learn from, and a model needs at least {}", runs,
                      runs == 1 ? "" : "s", kLeastTrainingRuns);
@@ -45,15 +41,6 @@ void fit_within_memory(const RunCatalog& catalog, GroupFit& fit, const Engine& e
                   "--memory of about {}",
                   count, fit.runs.size(), needed));
   fit.runs = runs::spread_evenly(fit.runs, count);
-}
-
-/// A named reference serves the group that it is in; the others choose their own.
-AlignOptions alignment_for(const RunSet& runs, AlignOptions options) {
-  if (!options.reference_run.empty() && !has_run(runs.catalog, options.reference_run)) {
-    options.reference_run.clear();
-    options.reference = ReferenceChoice::typical;
-  }
-  return options;
 }
 
 void adopt(GroupFit& fit, const RunSet& loaded, Fitted fitted) {
@@ -89,7 +76,7 @@ Fitted fit_alone(const Training& training, const DetectorOptions& options, const
 }  // namespace
 
 void check_options(const DetectorOptions& options, const RunCatalog& catalog) {
-  align::validate(options.align);
+  align::validate(options.align, catalog);
   gte::check_gte_options(options.gte);
   check_options(options.pca);
   check_options(options.ocsvm);
@@ -104,10 +91,6 @@ void check_options(const DetectorOptions& options, const RunCatalog& catalog) {
     if (!(step > 0) || !std::isfinite(step)) {
       throw InputError("--resolution of " + io::in_quotes(sensor) + " must be a number above 0");
     }
-  }
-  if (!options.align.reference_run.empty() && !has_run(catalog, options.align.reference_run)) {
-    throw InputError("--reference-run " + io::in_quotes(options.align.reference_run) +
-                     " is none of the runs");
   }
 }
 
@@ -168,7 +151,8 @@ void fit_groups(std::span<const FitJob> jobs, const DetectorOptions& options,
     const Training training{job.loaded, job.fit->group.steps};
     DetectorOptions own = options;
     own.method = job.fit->group.method;
-    own.align = alignment_for(*job.loaded, options.align);
+    own.align = align::options_for_group(options.align, job.loaded->catalog,
+                                         runs::all_indices(job.loaded->size()));
     if (own.method == Method::gte) {
       batched.push_back(job);
       trainings.push_back(training);

@@ -10,6 +10,11 @@
 
 namespace fabtrace::present {
 
+/// What a statistic's limit is called in JSON, CSV and HDF5.
+inline std::string limit_key(const Statistic& statistic) {
+  return statistic.name == "score" ? "limit" : statistic.name + "_limit";
+}
+
 io::Json causes_json(std::span<const Cause> causes);
 io::Json run_json(const RunResult& result);
 io::Json labels_json(const LabelScores& scores);

@@ -29,8 +29,7 @@ Json run_json(const RunResult& result) {
   json.set("severity", result.verdict == Verdict::incomplete ? Json() : Json(result.severity));
   for (const Statistic& statistic : result.statistics) {
     json.set(statistic.name, statistic_number(statistic, statistic.value));
-    json.set(statistic.name == "score" ? "limit" : statistic.name + "_limit",
-             statistic_number(statistic, statistic.limit));
+    json.set(limit_key(statistic), statistic_number(statistic, statistic.limit));
   }
   json.set("causes", causes_json(result.causes)).set("notes", result.notes);
   return json;

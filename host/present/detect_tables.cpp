@@ -143,7 +143,7 @@ void write_runs_csv(std::span<const RunResult> results, const std::filesystem::p
       if (std::ranges::find(statistics, statistic.name) != statistics.end()) continue;
       statistics.push_back(statistic.name);
       header.push_back(statistic.name);
-      header.push_back(statistic.name == "score" ? "limit" : statistic.name + "_limit");
+      header.push_back(limit_key(statistic));
     }
   }
   header.insert(header.end(), {"sensor", "step", "share", "shift", "notes"});

@@ -1,0 +1,122 @@
+#include "host/present/findings.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+
+#include "host/present/detect.hpp"
+#include "io/csv_writer.hpp"
+
+namespace fabtrace::present {
+namespace {
+
+/// Three digits, without the exponent that "{:.3g}" gives from 1000 on.
+std::string amount_text(double value, const std::string& unit) {
+  const double size = std::abs(value);
+  const std::string digits =
+      size >= 999.5 && size < 1e9 ? fmt::format("{:.0f}", size) : fmt::format("{:.3g}", size);
+  return unit.empty() ? digits : digits + " " + unit;
+}
+
+std::optional<std::string> since_date(const StudyResult& result, const Finding& finding) {
+  const std::optional<double>& start = result.starts[finding.runs.front()];
+  return start ? std::optional(format_date(*start)) : std::nullopt;
+}
+
+std::string change_headline(const GroupChanges& changes, const Finding& finding,
+                            const std::string& place) {
+  const FeatureMove& move = changes.fused[finding.source].moves.front();
+  const bool rose = finding.shift > 0;
+  switch (changes.features[move.feature].feature.kind) {
+    case FeatureKind::arc_length:
+      return fmt::format("{} became {}{}: its arc length moved by {:+.3g} from {:.4g}",
+                         finding.sensor, rose ? "more restless" : "calmer", place, move.shift,
+                         move.level);
+    case FeatureKind::duration:
+      return fmt::format("The time spent{} became {} {}", place, amount_text(finding.shift, "s"),
+                         rose ? "longer" : "shorter");
+    default:
+      return fmt::format("{} stepped {} by {}{}", finding.sensor, rose ? "up" : "down",
+                         amount_text(finding.shift, finding.unit), place);
+  }
+}
+
+}  // namespace
+
+std::string finding_kind_name(FindingKind kind) {
+  constexpr std::array kNames{"faulty_runs", "failed_maintenance", "odd_chamber", "process_change"};
+  return kNames.at(static_cast<std::size_t>(kind));
+}
+
+std::string priority_name(Priority priority) {
+  constexpr std::array kNames{"high", "medium", "low"};
+  return kNames.at(static_cast<std::size_t>(priority));
+}
+
+std::string finding_headline(const StudyResult& result, const Finding& finding) {
+  const std::string place = finding.step.empty() ? "" : " in step " + finding.step;
+  const std::string amount = amount_text(finding.shift, finding.unit);
+  const char* side = finding.shift > 0 ? "high" : "low";
+  switch (finding.kind) {
+    case FindingKind::failed_maintenance:
+      return fmt::format("Since a maintenance, {} varies more{}: its deviation grew by {}",
+                         finding.sensor, place, amount);
+    case FindingKind::odd_chamber:
+      return fmt::format("{} has another shape than in the other chambers, up to {} {}{}",
+                         finding.sensor, amount, side, place);
+    case FindingKind::process_change:
+      return change_headline(result.groups[finding.group].changes, finding, place);
+    case FindingKind::faulty_runs:
+      break;
+  }
+  if (finding.sensor.empty()) return "Out of limit, with no one sensor to blame";
+  return fmt::format("{} is {} {}{}", finding.sensor, amount, side, place);
+}
+
+std::string finding_extent(const StudyResult& result, const Finding& finding) {
+  std::string first = result.runs[finding.runs.front()].run;
+  if (const auto date = since_date(result, finding)) first += " (" + date->substr(0, 10) + ")";
+  if (finding.runs.size() == 1) return "run " + first;
+  if (finding.ongoing)
+    return fmt::format("{} runs since {}, and ongoing", finding.runs.size(), first);
+  return fmt::format("{} runs from {} to {}", finding.runs.size(), first,
+                     result.runs[finding.runs.back()].run);
+}
+
+io::Json finding_json(const StudyResult& result, const Finding& finding) {
+  const GroupStudy& group = result.groups[finding.group];
+  const auto id = [&](std::size_t run) { return result.runs[run].run; };
+  return io::Json::object({{"kind", finding_kind_name(finding.kind)},
+                           {"priority", priority_name(finding.priority)},
+                           {"chamber", group.chamber},
+                           {"recipe", group.recipe},
+                           {"sensor", finding.sensor},
+                           {"step", finding.step},
+                           {"shift", finding.shift},
+                           {"unit", finding.unit},
+                           {"since", since_date(result, finding)},
+                           {"ongoing", finding.ongoing},
+                           {"severity", finding.severity},
+                           {"text", finding_headline(result, finding)},
+                           {"causes", causes_json(finding.causes)},
+                           {"runs", io::Json::array_of(finding.runs, id)}});
+}
+
+void write_findings_csv(const StudyResult& result, const std::filesystem::path& path) {
+  io::CsvWriter csv(
+      path, {"rank", "priority", "kind", "chamber", "recipe", "sensor", "step", "shift", "unit",
+             "runs", "first_run", "last_run", "since", "ongoing", "text"});
+  std::size_t rank = 0;
+  for (const Finding& finding : result.findings) {
+    const GroupStudy& group = result.groups[finding.group];
+    csv.row(++rank, priority_name(finding.priority), finding_kind_name(finding.kind), group.chamber,
+            group.recipe, finding.sensor, finding.step, finding.shift, finding.unit,
+            finding.runs.size(), result.runs[finding.runs.front()].run,
+            result.runs[finding.runs.back()].run, since_date(result, finding), finding.ongoing,
+            finding_headline(result, finding));
+  }
+  csv.commit();
+}
+
+}  // namespace fabtrace::present

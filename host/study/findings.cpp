@@ -1,0 +1,222 @@
+#include <cmath>
+#include <map>
+
+#include "host/detect/calibration.hpp"
+#include "host/stats/order.hpp"
+#include "host/study/group_work.hpp"
+
+namespace fabtrace::studies {
+namespace {
+
+/// Out-of-limit runs that look like one fault, as positions in the group.
+using Episode = std::vector<std::size_t>;
+
+/// Runs that look alike but are further apart are separate faults.
+constexpr std::size_t kLongestPause = 50;
+/// How near, in runs, two events are to be called the same.
+constexpr std::size_t kNearby = 10;
+constexpr std::size_t kLeastRecurrences = 3;
+constexpr double kGrossSeverity = 3;
+
+bool blames(std::span<const Cause> causes, const std::string& sensor) {
+  constexpr double kNotableShare = 0.15;
+  double share = 0;
+  for (const Cause& cause : causes) share += cause.sensor == sensor ? cause.share : 0;
+  return share >= kNotableShare || (!causes.empty() && causes.front().sensor == sensor);
+}
+
+std::string leading_sensor(const RunResult& result) {
+  return result.causes.empty() ? "" : result.causes.front().sensor;
+}
+
+/// By leading sensor and direction, the longest first.
+std::vector<Episode> episodes_of(std::span<const RunResult> results,
+                                 const std::vector<bool>& taken) {
+  std::map<std::pair<std::string, bool>, std::size_t> latest;
+  std::vector<Episode> episodes;
+  for (std::size_t position = 0; position < results.size(); ++position) {
+    const RunResult& result = results[position];
+    if (result.verdict != Verdict::out_of_limit || taken[position]) continue;
+    const bool rises = !result.causes.empty() && result.causes.front().shift > 0;
+    const auto [entry, is_new] = latest.try_emplace({leading_sensor(result), rises});
+    if (is_new || position - episodes[entry->second].back() > kLongestPause) {
+      entry->second = episodes.size();
+      episodes.emplace_back();
+    }
+    episodes[entry->second].push_back(position);
+  }
+  std::ranges::stable_sort(episodes, std::greater(), &Episode::size);
+  return episodes;
+}
+
+/// A fault that moves several sensors, or one both ways, doesn't lead with the same in every run.
+void absorb_overlaps(std::vector<Episode>& episodes, std::span<const RunResult> results) {
+  for (std::size_t large = 0; large < episodes.size(); ++large) {
+    Episode& episode = episodes[large];
+    if (episode.size() < kLeastRecurrences) continue;
+    const std::string sensor = leading_sensor(results[episode.front()]);
+    for (std::size_t small = large + 1; small < episodes.size(); ++small) {
+      Episode& other = episodes[small];
+      if (other.empty() || other.front() > episode.back() + kNearby ||
+          episode.front() > other.back() + kNearby) {
+        continue;
+      }
+      const auto alike = std::ranges::count_if(
+          other, [&](std::size_t position) { return blames(results[position].causes, sensor); });
+      if (2 * alike <= std::ssize(other)) continue;
+      episode.insert(episode.end(), other.begin(), other.end());
+      std::ranges::sort(episode);
+      other.clear();
+    }
+  }
+  std::erase(episodes, Episode());
+}
+
+/// Shares summed over the runs, each cell with its median size and its usual direction.
+std::vector<Cause> pooled_causes(const Episode& episode, std::span<const RunResult> results) {
+  struct Cell {
+    double share = 0;
+    double direction = 0;
+    std::vector<double> sizes;
+  };
+  std::map<std::pair<std::string, std::string>, Cell> cells;
+  for (const std::size_t position : episode) {
+    for (const Cause& cause : results[position].causes) {
+      Cell& cell = cells[{cause.sensor, cause.step}];
+      cell.share += cause.share;
+      cell.direction += std::copysign(cause.share, cause.shift);
+      cell.sizes.push_back(std::abs(cause.shift));
+    }
+  }
+  std::vector<Cause> causes;
+  causes.reserve(cells.size());
+  for (const auto& [key, cell] : cells) {
+    causes.push_back({key.first, key.second, cell.share,
+                      std::copysign(stats::median(cell.sizes), cell.direction)});
+  }
+  return detect::leading_causes(std::move(causes));
+}
+
+Finding finding_of(FindingKind kind, const Episode& episode, std::vector<Cause> causes,
+                   const GroupWork& work) {
+  Finding finding{kind, Priority::high};
+  if (!causes.empty()) {
+    finding.sensor = causes.front().sensor;
+    finding.step = causes.front().step;
+    finding.shift = causes.front().shift;
+  }
+  finding.causes = std::move(causes);
+  for (const std::size_t position : episode) {
+    finding.runs.push_back(work.group->runs[position]);
+    const RunResult& result = work.outcome.results[position];
+    if (result.verdict == Verdict::out_of_limit) {
+      finding.severity = std::max(finding.severity, result.severity);
+    }
+  }
+  // An intermittent fault is not over just because the last few runs were spared.
+  const std::size_t usual_pause = (episode.back() - episode.front()) / episode.size();
+  const std::size_t since_last = work.group->runs.size() - 1 - episode.back();
+  finding.ongoing = since_last <= (episode.size() < kLeastRecurrences ? 0 : 5 * (usual_pause + 1));
+  return finding;
+}
+
+/// The model is kept after a failed test, so what is out of limit until the next maintenance is
+/// counted with that failure.
+void add_failed_maintenances(GroupWork& work, std::vector<bool>& taken) {
+  const std::vector<MaintenanceTest>& tests = work.outcome.study.maintenance;
+  const std::vector<RunResult>& results = work.outcome.results;
+  for (std::size_t index = 0; index < tests.size(); ++index) {
+    const MaintenanceTest& test = tests[index];
+    if (test.outcome.passed || !test.outcome.note.empty()) continue;
+    const std::size_t end = index + 1 < tests.size() ? tests[index + 1].after : results.size();
+    Episode episode{test.after};
+    for (std::size_t position = test.after; position < end; ++position) {
+      taken[position] = true;
+      const bool is_out = results[position].verdict == Verdict::out_of_limit;
+      if (is_out && position != test.after) episode.push_back(position);
+    }
+    Finding finding =
+        finding_of(FindingKind::failed_maintenance, episode, test.outcome.causes, work);
+    finding.source = index;
+    finding.ongoing = end == results.size();
+    work.outcome.findings.push_back(std::move(finding));
+  }
+}
+
+void add_faulty_runs(GroupWork& work, const std::vector<bool>& taken) {
+  const std::vector<RunResult>& results = work.outcome.results;
+  std::vector<Episode> episodes = episodes_of(results, taken);
+  absorb_overlaps(episodes, results);
+  std::vector<std::size_t>& marginal = work.outcome.study.marginal;
+  for (const Episode& episode : episodes) {
+    const auto any = [&](auto test) {
+      return std::ranges::any_of(episode, [&](std::size_t at) { return test(results[at]); });
+    };
+    if (!any(needs_attention)) {
+      for (const std::size_t position : episode) marginal.push_back(work.group->runs[position]);
+      continue;
+    }
+    Finding finding =
+        finding_of(FindingKind::faulty_runs, episode, pooled_causes(episode, results), work);
+    const bool recurs = episode.size() >= kLeastRecurrences;
+    if (!recurs || !any([](const RunResult& result) { return result.alarm; })) {
+      finding.priority =
+          recurs || finding.severity >= kGrossSeverity ? Priority::medium : Priority::low;
+    }
+    work.outcome.findings.push_back(std::move(finding));
+  }
+  std::ranges::sort(marginal);
+}
+
+/// Whether `change` is the start or the end of a fault that is already a finding.
+bool is_explained(const FusedChange& change, const GroupWork& work) {
+  const GroupChanges& changes = work.outcome.study.changes;
+  const std::string& sensor = changes.features[change.moves.front().feature].feature.sensor;
+  return std::ranges::any_of(work.outcome.findings, [&](const Finding& finding) {
+    return finding.kind != FindingKind::process_change &&
+           finding.runs.size() >= kLeastRecurrences &&
+           change.after + kNearby >= work.position(finding.runs.front()) &&
+           change.after <= work.position(finding.runs.back()) + kNearby &&
+           blames(finding.causes, sensor);
+  });
+}
+
+void add_process_changes(GroupWork& work) {
+  const GroupChanges& changes = work.outcome.study.changes;
+  for (std::size_t index = 0; index < changes.fused.size(); ++index) {
+    const FusedChange& change = changes.fused[index];
+    if (!change.significant || change.at_maintenance || change.moves.empty() ||
+        is_explained(change, work)) {
+      continue;
+    }
+    std::size_t end = work.group->runs.size();
+    for (const FusedChange& next : changes.fused) {
+      if (next.significant && next.after > change.after) end = std::min(end, next.after);
+    }
+    const FeatureMove& move = change.moves.front();
+    const Feature& feature = changes.features[move.feature].feature;
+    Finding finding{FindingKind::process_change, Priority::medium, 0, feature.sensor, feature.step};
+    finding.shift = move.shift;
+    const auto affected = std::span(work.group->runs).subspan(change.after, end - change.after);
+    finding.runs.assign(affected.begin(), affected.end());
+    finding.ongoing = end == work.group->runs.size();
+    finding.source = index;
+    work.outcome.findings.push_back(std::move(finding));
+  }
+}
+
+}  // namespace
+
+void gather_findings(GroupWork& work, const RunCatalog& catalog) {
+  std::vector<bool> taken(work.outcome.results.size());
+  add_failed_maintenances(work, taken);
+  add_faulty_runs(work, taken);
+  add_process_changes(work);
+  for (Finding& finding : work.outcome.findings) {
+    const auto sensor =
+        std::ranges::find(catalog.sensors, finding.sensor) - catalog.sensors.begin();
+    if (sensor < std::ssize(catalog.units)) finding.unit = catalog.units[sensor];
+  }
+}
+
+}  // namespace fabtrace::studies

@@ -1,0 +1,48 @@
+#include <map>
+#include <tuple>
+
+#include "host/study/group_work.hpp"
+
+namespace fabtrace::studies {
+namespace {
+
+void add_odd_chambers(StudyResult& result, std::span<const match::CurvePlan> plans) {
+  std::map<std::pair<std::string, std::string>, std::size_t> groups;
+  for (std::size_t group = 0; group < result.groups.size(); ++group) {
+    groups[{result.groups[group].recipe, result.groups[group].chamber}] = group;
+  }
+  for (std::size_t index = 0; index < result.matching.recipes.size(); ++index) {
+    const RecipeMatch& recipe = result.matching.recipes[index];
+    for (const SensorMatch& sensor : recipe.sensors) {
+      for (std::size_t chamber = 0; chamber < recipe.chambers.size(); ++chamber) {
+        const ChamberFit& fit = sensor.chambers[chamber];
+        if (!fit.atypical) continue;
+        const std::size_t group = groups.at({recipe.recipe, recipe.chambers[chamber]});
+        Finding finding{FindingKind::odd_chamber,
+                        Priority::medium,
+                        group,
+                        sensor.sensor,
+                        fit.step,
+                        sensor.unit,
+                        fit.residual,
+                        plans[group].runs,
+                        true};
+        finding.source = index;
+        result.findings.push_back(std::move(finding));
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void rank_findings(StudyResult& result, std::span<const match::CurvePlan> plans) {
+  add_odd_chambers(result, plans);
+  // Within a priority: what is still going on, then wafers out of limit, then their number.
+  std::ranges::stable_sort(result.findings, {}, [](const Finding& finding) {
+    const auto runs = static_cast<double>(finding.runs.size());
+    return std::tuple(finding.priority, !finding.ongoing, -runs * finding.severity, -runs);
+  });
+}
+
+}  // namespace fabtrace::studies

@@ -1,0 +1,193 @@
+#include "fabtrace/study.hpp"
+
+#include <fmt/core.h>
+
+#include "host/changes/groups.hpp"
+#include "host/detect/scoring.hpp"
+#include "host/jobs/codec.hpp"
+#include "host/match/compare.hpp"
+#include "host/runs/bundles.hpp"
+#include "host/study/fingerprint.hpp"
+#include "host/study/group_work.hpp"
+
+namespace fabtrace {
+namespace {
+
+using studies::GroupOutcome;
+using studies::GroupWork;
+
+/// What every rank works out from the catalog.
+struct StudyPlan {
+  const StudyOptions& options;
+  MatchOptions match;
+  std::vector<runs::Group> groups;
+  std::vector<match::CurvePlan> curves;
+  std::vector<bool> known_good;
+};
+
+void check_study(const RunCatalog& catalog, const StudyOptions& options, const Engine& engine) {
+  if (catalog.runs.empty()) throw InputError("there are no runs to study");
+  detect::check_options(options.detector, catalog);
+  detect::check_options(options.requalify);
+  match::check_rule(options.match);
+  changes::validate(options.changes);
+  changes::check_phases(options.changes, catalog);
+  if (options.baseline_runs < detect::kLeastTrainingRuns) {
+    throw InputError(
+        fmt::format("--baseline-runs must be at least {}", detect::kLeastTrainingRuns));
+  }
+  runs::check_maintenance(options.maintenance, catalog, engine.monitor());
+}
+
+StudyPlan plan_study(const RunCatalog& catalog, const StudyOptions& options, const Engine& engine) {
+  StudyPlan plan{options,
+                 {options.detector.align, options.match, options.maintenance},
+                 runs::group_runs(catalog)};
+  plan.curves = match::plan_curves(catalog, plan.groups, options.maintenance);
+  const std::vector<std::size_t> good = catalog.matching(options.baseline);
+  if (good.empty()) {
+    throw InputError("no run matches --baseline; fabtrace info lists the values of each column");
+  }
+  plan.known_good.resize(catalog.runs.size());
+  for (const std::size_t run : good) plan.known_good[run] = true;
+
+  constexpr std::size_t kSlowToSegment = 20'000;
+  const auto& largest = *std::ranges::max_element(
+      plan.groups, {}, [](const runs::Group& group) { return group.runs.size(); });
+  if (options.find_changes && largest.runs.size() > kSlowToSegment) {
+    engine.monitor().warn(
+        fmt::format("{} has {} runs, and finding changes takes time in the square of that; "
+                    "--no-changes skips it",
+                    runs::group_name(largest.chamber, largest.recipe), largest.runs.size()));
+  }
+  return plan;
+}
+
+/// All the values of all features would outweigh the rest of a study's result many times.
+void keep_leading_values(GroupChanges& changes) {
+  constexpr std::size_t kLeadingMoves = 3;
+  std::vector<bool> leads(changes.features.size());
+  for (const FusedChange& change : changes.fused) {
+    const std::size_t count = change.significant ? std::min(kLeadingMoves, change.moves.size()) : 0;
+    for (std::size_t move = 0; move < count; ++move) leads[change.moves[move].feature] = true;
+  }
+  for (std::size_t feature = 0; feature < leads.size(); ++feature) {
+    if (!leads[feature]) changes.features[feature].feature.values = std::vector<double>();
+  }
+}
+
+void find_group_changes(std::span<GroupWork> groups, const RunCatalog& catalog,
+                        const StudyOptions& options, const Engine& engine) {
+  std::vector<FeatureTable> tables;
+  for (GroupWork& work : groups) {
+    changes::restore_numbering(work.features, catalog, work.group->runs);
+    tables.push_back(std::move(work.features));
+  }
+  auto found = changes::analyse(std::move(tables), options.changes, options.quality, engine);
+  for (std::size_t at = 0; at < groups.size(); ++at) {
+    std::vector<std::size_t> maintenances;
+    for (const runs::Break& maintenance : groups[at].breaks)
+      maintenances.push_back(maintenance.after);
+    changes::mark_maintenance(found[at], maintenances, options.changes);
+    keep_leading_values(found[at]);
+    groups[at].outcome.study.changes = std::move(found[at]);
+  }
+}
+
+std::vector<GroupOutcome> study_bundle(const StudyPlan& plan, std::span<const std::size_t> chosen,
+                                       const RunSource& source, const Engine& engine) {
+  const StudyOptions& options = plan.options;
+  const RunCatalog& catalog = source.catalog();
+  std::vector<GroupWork> groups;
+  for (const std::size_t index : chosen) {
+    const runs::Group& group = plan.groups[index];
+    groups.push_back({&group, runs::breaks_of(group, options.maintenance, catalog)});
+    groups.back().outcome.study = {group.chamber, group.recipe, group.runs};
+  }
+  studies::fit_baselines(groups, plan.known_good, source, options, engine);
+  studies::follow_production(groups, source, options, engine);
+  if (options.find_changes) find_group_changes(groups, catalog, options, engine);
+  auto curves = match::mean_curves(source, plan.curves, chosen, plan.match, engine);
+
+  std::vector<GroupOutcome> outcomes;
+  for (std::size_t at = 0; at < groups.size(); ++at) {
+    studies::gather_findings(groups[at], catalog);
+    studies::draw_traces(groups[at], source, options, engine);
+    groups[at].outcome.curve = std::move(curves[at]);
+    outcomes.push_back(std::move(groups[at].outcome));
+  }
+  return outcomes;
+}
+
+/// Notes the features that may hold more changes than were found, and checks the quality figures.
+void note_change_limits(StudyResult& result, const StudyOptions& options, const Monitor& monitor) {
+  std::vector<GroupChanges> outlines;
+  std::int64_t at_limit = 0;
+  for (const GroupStudy& group : result.groups) {
+    if (!options.quality.runs.empty()) outlines.push_back({.runs = group.changes.runs});
+    at_limit += std::ranges::count_if(group.changes.features, [&](const FeatureChanges& found) {
+      return !found.changes.empty() &&
+             std::ssize(found.changes) + 1 == options.changes.max_segments;
+    });
+  }
+  changes::warn_of_limits(outlines, options.changes, options.quality, monitor);
+  if (at_limit == 0) return;
+  result.notes.push_back({"segment_limit",
+                          fmt::format("{} features reached the limit of {} segments and may hold "
+                                      "more changes; --max-segments raises it",
+                                      at_limit, options.changes.max_segments),
+                          at_limit});
+}
+
+}  // namespace
+
+StudyResult study(const RunSource& runs, const StudyOptions& options, const Engine& engine,
+                  const StudyCheckpoints& checkpoints) {
+  const RunCatalog& catalog = runs.catalog();
+  check_study(catalog, options, engine);
+  const StudyPlan plan = plan_study(catalog, options, engine);
+  jobs::Checkpoints kept{checkpoints.folder, {}, checkpoints.resume};
+  if (!kept.folder.empty() && jobs::is_leader()) {
+    kept.fingerprint = studies::fingerprint(runs, options, engine);
+  }
+
+  StudyResult result{.sensors = catalog.sensors,
+                     .units = catalog.units,
+                     .notes = catalog.notes,
+                     .inputs = catalog.inputs};
+  if (jobs::is_leader()) result.runs.resize(catalog.runs.size());
+  result.groups.resize(plan.groups.size());
+  std::vector<match::ChamberCurve> curves(plan.groups.size());
+  const auto compute = [&](auto chosen, const RunSource& source, const Engine& within) {
+    return jobs::encode(study_bundle(plan, chosen, source, within));
+  };
+  const auto collect = [&](std::span<const std::size_t> chosen, const std::string& bytes) {
+    auto outcomes = jobs::decode<std::vector<GroupOutcome>>(bytes);
+    for (std::size_t at = 0; at < chosen.size(); ++at) {
+      auto& [group, results, findings, curve] = outcomes[at];
+      for (std::size_t run = 0; run < results.size(); ++run) {
+        result.runs[group.runs[run]] = std::move(results[run]);
+      }
+      for (Finding& finding : findings) {
+        finding.group = chosen[at];
+        result.findings.push_back(std::move(finding));
+      }
+      result.groups[chosen[at]] = std::move(group);
+      curves[chosen[at]] = std::move(curve);
+    }
+  };
+  result.reused_groups =
+      runs::run_bundles(runs, plan.groups, {"Studying chambers", compute, collect}, kept, engine);
+  if (!jobs::is_leader()) return {};
+
+  for (const RunInfo& run : catalog.runs) result.starts.push_back(run.start);
+  // Bundles arrive in any order.
+  std::ranges::stable_sort(result.findings, {}, &Finding::group);
+  result.matching =
+      match::compare_curves(catalog, plan.groups, plan.curves, curves, plan.match, engine);
+  studies::rank_findings(result, plan.curves);
+  if (options.find_changes) note_change_limits(result, options, engine.monitor());
+  return result;
+}
+
+}  // namespace fabtrace

@@ -1,0 +1,92 @@
+#include <map>
+
+#include "host/detect/gte/moments.hpp"
+#include "host/study/group_work.hpp"
+
+namespace fabtrace::studies {
+namespace {
+
+constexpr std::size_t kBandRuns = 30;
+
+/// The last maintenance before a run that re-centred the model; null if the baseline still holds.
+const MaintenanceTest* recentred_by(const GroupWork& work, std::size_t position) {
+  const MaintenanceTest* latest = nullptr;
+  const std::size_t baseline = work.position(work.fit.runs.front());
+  for (const MaintenanceTest& test : work.outcome.study.maintenance) {
+    if (test.after <= position && test.after > baseline && test.outcome.passed) latest = &test;
+  }
+  return latest;
+}
+
+/// Good runs like those that the model's means came from.
+std::vector<std::size_t> band_runs(const GroupWork& work, const MaintenanceTest* since) {
+  std::vector<std::size_t> runs;
+  if (since != nullptr) {
+    const std::size_t end = std::min(since->after + since->outcome.runs, work.group->runs.size());
+    for (std::size_t position = since->after; position < end; ++position) {
+      if (work.outcome.results[position].verdict == Verdict::ok) {
+        runs.push_back(work.group->runs[position]);
+      }
+    }
+  }
+  return runs::spread_evenly(runs.size() < 2 ? work.fit.runs : runs, kBandRuns);
+}
+
+std::size_t worst_run(const Finding& finding, const GroupWork& work) {
+  return *std::ranges::max_element(finding.runs, {}, [&](std::size_t run) {
+    const RunResult& result = work.outcome.results[work.position(run)];
+    const bool shows_it = !result.causes.empty() && result.causes.front().sensor == finding.sensor;
+    return std::pair(shows_it, result.severity);
+  });
+}
+
+void draw_against(std::span<Finding* const> findings, std::span<const std::size_t> good,
+                  const GroupWork& work, const RunSource& source, const StudyOptions& options,
+                  const Engine& engine) {
+  const RunSet band_set = runs::load_dense(source, good, work.fit.sensors);
+  const align::Alignment* own = work.fit.group.model->alignment();
+  const align::Alignment alignment =
+      own != nullptr
+          ? *own
+          : align::learn_alignment(
+                band_set, align::options_for_group(options.detector.align, source.catalog(), good),
+                engine);
+  const std::vector<kernels::Index> all = [&] {
+    const auto indices = runs::all_indices(good.size());
+    return std::vector<kernels::Index>(indices.begin(), indices.end());
+  }();
+  const detect::gte::Band band = detect::gte::cell_band(
+      align::apply_alignment(alignment, band_set, engine).cube, all, 0, engine.backend());
+  const std::vector<std::string>& sensors = work.fit.group.sensors;
+  for (Finding* finding : findings) {
+    const std::vector<std::size_t> worst{worst_run(*finding, work)};
+    const RunSet set = runs::load_dense(source, worst, work.fit.sensors);
+    const auto values =
+        engine.backend().download(align::apply_alignment(alignment, set, engine).storage);
+    const std::size_t sensor = std::ranges::find(sensors, finding->sensor) - sensors.begin();
+    Trace trace{set.catalog.runs.front().id, alignment.time, alignment.steps};
+    for (std::size_t instant = 0; instant < alignment.time.size(); ++instant) {
+      trace.values.push_back(values[instant * sensors.size() + sensor]);
+      trace.mean.push_back(band.mean(instant, sensor));
+      trace.deviation.push_back(band.deviation(instant, sensor));
+    }
+    finding->trace = std::move(trace);
+  }
+}
+
+}  // namespace
+
+void draw_traces(GroupWork& work, const RunSource& source, const StudyOptions& options,
+                 const Engine& engine) {
+  const std::vector<std::string>& sensors = work.fit.group.sensors;
+  std::map<const MaintenanceTest*, std::vector<Finding*>> by_band;
+  for (Finding& finding : work.outcome.findings) {
+    if (finding.severity == 0 || std::ranges::count(sensors, finding.sensor) == 0) continue;
+    by_band[recentred_by(work, work.position(worst_run(finding, work)))].push_back(&finding);
+  }
+  for (const auto& [since, findings] : by_band) {
+    draw_against(findings, band_runs(work, since), work, source, options, engine);
+  }
+}
+
+}  // namespace fabtrace::studies

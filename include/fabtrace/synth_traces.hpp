@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "fabtrace/study.hpp"
+
+namespace fabtrace {
+
+struct SynthTracesOptions {
+  std::size_t chambers = 6;
+  std::size_t runs = 300;     ///< Of each chamber.
+  std::size_t sensors = 12;   ///< At least 4.
+  std::size_t samples = 120;  ///< In a usual run.
+  bool faults = true;         ///< One in each of up to four chambers.
+  std::uint64_t seed = 1;
+};
+
+struct PlantedFault {
+  std::string name;  ///< "leak", "intermittent_valve", "bad_maintenance" or "late_gas_flow".
+  FindingKind kind = FindingKind::faulty_runs;  ///< What a study should call it.
+  std::string chamber;
+  std::string sensor;
+  std::string step;
+  std::vector<std::string> runs;
+};
+
+struct SynthTraces {
+  /// Made when loaded, so any number fit in memory. The metadata column "fault" is a fault's name
+  /// or "none"; the late gas flow is its chamber's normal state, and marks no run.
+  RunSource runs;
+  std::vector<Maintenance> maintenance;
+  std::vector<PlantedFault> faults;
+};
+
+/// An etch recipe of five steps in several chambers, with the flaws of real traces.
+SynthTraces synth_traces(const SynthTracesOptions& options = {});
+
+/// Index of the first finding with the fault's kind, chamber, sensor and step.
+std::optional<std::size_t> find_planted(const PlantedFault& fault, const StudyResult& result);
+
+}  // namespace fabtrace
