@@ -7,6 +7,7 @@
 #include "host/present/findings.hpp"
 #include "host/present/match.hpp"
 #include "host/present/study.hpp"
+#include "host/report/report.hpp"
 #include "io/csv_writer.hpp"
 #include "io/hdf5.hpp"
 
@@ -128,6 +129,10 @@ void write_study(const StudyRecord& record, const std::filesystem::path& folder)
   write_groups_csv(result, folder / "groups.csv");
   write_chambers_csv(result.matching, folder / "chambers.csv");
   write_significant_changes_csv(result, folder / "changes.csv");
+  const report::Origin origin{record.command, record.backend, report::settings_of(record.options),
+                              result.inputs, result.notes};
+  report::write_findings(result, report::Scope::study, origin, folder / "report.html",
+                         record.planted);
   io::OutputFile summary(folder / "summary.json");
   stream_summary(record, [&](std::string_view text) { summary.write(text); });
   summary.commit();

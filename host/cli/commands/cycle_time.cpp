@@ -5,6 +5,7 @@
 
 #include "host/cli/command.hpp"
 #include "host/cli/move_arguments.hpp"
+#include "host/cli/report_argument.hpp"
 #include "host/cli/session.hpp"
 #include "io/output_file.hpp"
 
@@ -33,6 +34,7 @@ struct CycleEvaluateArguments {
   EvaluationOptions options;
   std::string split;
   std::string output;
+  ReportArgument report;
 };
 
 void run_cycle_fit(const CycleFitArguments& arguments, Session& session) {
@@ -67,7 +69,10 @@ void run_cycle_predict(const CyclePredictArguments& arguments, Session& session)
                 [&] { return present::cycle_forecast_text(forecast); });
 }
 
-void run_cycle_evaluate(const CycleEvaluateArguments& arguments, Session& session) {
+void run_cycle_evaluate(CycleEvaluateArguments& arguments, Session& session) {
+  if (arguments.report.wanted()) arguments.log.protect(arguments.report.path);
+  arguments.report.check({arguments.output});
+  arguments.log.options.checksums = arguments.report.wanted();
   if (!arguments.output.empty()) arguments.log.protect(arguments.output);
   EvaluationOptions options = arguments.options;
   options.model = arguments.model.options(arguments.log);
@@ -76,6 +81,13 @@ void run_cycle_evaluate(const CycleEvaluateArguments& arguments, Session& sessio
   const CycleTimeEvaluation evaluation = evaluate_cycle_time(log, options, session.engine());
   warn_of_notes(session, evaluation.notes);
   if (!arguments.output.empty()) present::write_cycle_evaluation(evaluation, arguments.output);
+  if (arguments.report.wanted()) {
+    std::vector<DataNote> notes = log.notes;
+    notes.insert(notes.end(), evaluation.notes.begin(), evaluation.notes.end());
+    report::write_evaluation(evaluation,
+                             origin_of(session, report::settings_of(options), log.inputs, notes),
+                             arguments.report.path);
+  }
   session.print([&] { return present::cycle_evaluation_json(evaluation); },
                 [&] { return present::cycle_evaluation_text(evaluation); });
 }
@@ -132,6 +144,7 @@ void declare_cycle_evaluate(Command& parent) {
   command.option("--rolling-window", options.rolling_window, "Days, for the rolling mean");
   command.option("-o,--output", arguments->output, "Also write each lot's predictions as a table")
       .placeholder("FILE.csv");
+  arguments->report.declare(command);
   arguments->log.declare(command);
   arguments->model.declare(command);
   command.action([arguments](Session& session) { run_cycle_evaluate(*arguments, session); });

@@ -2,8 +2,10 @@
 #include <array>
 
 #include "host/cli/data_arguments.hpp"
+#include "host/cli/report_argument.hpp"
 #include "host/cli/session.hpp"
 #include "host/present/detect.hpp"
+#include "host/study/review.hpp"
 #include "io/output_file.hpp"
 
 namespace fabtrace::cli {
@@ -15,6 +17,7 @@ struct ScoreArguments {
   std::string output;
   std::string labels;
   std::string updated_model;
+  ReportArgument report;
   bool all = false;
 };
 
@@ -24,6 +27,8 @@ void run_score(ScoreArguments& arguments, Session& session) {
     io::refuse_overwriting(arguments.output, std::array{arguments.model});
   }
   if (!arguments.updated_model.empty()) arguments.data.protect(arguments.updated_model);
+  arguments.report.prepare(arguments.data,
+                           {arguments.model, arguments.output, arguments.updated_model});
   std::vector<RunFilter> good;
   if (!arguments.labels.empty()) good.push_back(arguments.data.label_filter(arguments.labels));
   Detector model = load_detector(arguments.model);
@@ -35,6 +40,12 @@ void run_score(ScoreArguments& arguments, Session& session) {
   std::optional<LabelScores> labels;
   if (!good.empty()) labels = compare_with_labels(results, good_runs);
   if (!arguments.output.empty()) present::write_runs_csv(results, arguments.output);
+  if (arguments.report.wanted()) {
+    const StudyResult review = studies::review_scores(results, model, runs, session.engine());
+    report::write_findings(review, report::Scope::score,
+                           origin_of(session, {}, review.inputs, review.notes, {arguments.model}),
+                           arguments.report.path);
+  }
   if (!arguments.updated_model.empty()) save_detector(model, arguments.updated_model);
   session.set_findings(std::ranges::any_of(results, needs_attention));
   session.print(
@@ -69,6 +80,7 @@ void declare_score(Command& program) {
               "Write the model with these runs in its alarm filter; it may be --model itself")
       .placeholder("NEW.h5");
   command.flag("--all", arguments->all, "List the runs that are ok too");
+  arguments->report.declare(command);
   arguments->data.declare(command);
   command.action([arguments](Session& session) { run_score(*arguments, session); });
 }

@@ -1,0 +1,72 @@
+// Process changes: features with their segments, and the scree of the changes' weights.
+
+const FEATURES_DRAWN = 3;
+
+function segmentLine({ changes, positions }) {
+  if (changes.length === 0) return [];
+  const steps = changes.flatMap(({ after, level, shift }) =>
+    [{ x: after + 0.5, y: level }, { x: after + 0.5, y: level + shift }]);
+  return [{ x: 0.5, y: changes[0].level }, ...steps,
+    { x: positions[positions.length - 1] + 1.5, y: steps[steps.length - 1].y }];
+}
+
+function featurePlot(group, feature, finding) {
+  const values = points(feature.positions.map((position) => position + 1), feature.values);
+  const thinned = values.length < group.runs && `${values.length} of ${count(group.runs, "run")} are drawn, with all extremes`;
+  return plot({
+    title: feature.name, note: capitalised([feature.note, thinned].filter(Boolean).join("; ")),
+    x: runAxis(group), y: { title: withUnit("Value", feature.unit) },
+    series: [guide("Mean of each segment", segmentLine(feature), COLOURS.red, { borderDash: [], borderWidth: 2 }),
+      dots("Run", values.filter((point) => point.y != null), COLOURS.blue, "circle", 1.5)],
+    spans: finding ? runSpans(group, finding).slice(-1) : [], marks: runMarks(group),
+    describe: ({ x, y }) => [runLabel(group, x - 1), `${y} ${feature.unit}`],
+  });
+}
+
+function screePlot(group, chosen) {
+  const ranked = group.changes.fused.map((change, rank) => ({ x: rank + 1, y: change.weight, change }));
+  const others = ranked.filter((point) => point.change !== chosen);
+  return plot({
+    title: "Scree of the changes", note: "A change's weight sums the shifts of all features at that run.",
+    x: { title: "Rank", min: 0.5, max: ranked.length + 0.5, ticks: { precision: 0 } },
+    y: { title: "Weight", beginAtZero: true },
+    series: [dots("This change", ranked.filter((point) => point.change === chosen), COLOURS.red, "rectRot", 6),
+      dots("Significant", others.filter((point) => point.change.significant), COLOURS.orange, "triangle", 5),
+      dots("Not significant", others.filter((point) => !point.change.significant), COLOURS.blue, "circle", 2.5),
+      guide("", ranked, COLOURS.grey, { borderDash: [] })],
+    describe: ({ y, change }) => [`From: ${runLabel(group, change.after)}`, `Weight ${y}, ${change.kind}`],
+  });
+}
+
+function movesTable(change) {
+  return figure("What moved", null, table("What moved", [
+    ["Feature", (move) => move.name],
+    ["Before", (move) => move.level, (move) => number(move.level, 6)],
+    ["Shift", (move) => move.shift, (move) => amount(move.shift, move.unit)],
+    ["In deviations", (move) => move.deviations]], change.moves),
+  change.quality.map(({ name, shift }) =>
+    paragraph(`Quality, ${name}: ${shift == null ? "not measured on both sides" : amount(shift)}.`)));
+}
+
+function changeEvidence(data, finding) {
+  const group = data.groups[finding.group];
+  const { fused, features, quality } = group.changes;
+  const change = fused[finding.source];
+  const leading = change.moves.slice(0, FEATURES_DRAWN)
+    .flatMap((move) => features.filter((feature) => feature.name === move.name));
+  return [leading.length === 0 && leftOutForSize(),
+    panels([...leading, ...quality].map((feature) => featurePlot(group, feature, finding)),
+      screePlot(group, change), movesTable(change))];
+}
+
+/** Any one of a chamber's features, beginning with that of its weightiest change, and the scree. */
+function changePanels(data, group) {
+  const { fused, features, quality, searched } = group.changes;
+  const all = [...features, ...quality];
+  const leader = fused.find((change) => change.significant)?.moves[0]?.name;
+  const first = Math.max(all.findIndex((feature) => feature.name === leader), 0);
+  const names = all.map((feature) => feature.name);
+  return [all.length > 0 && chooser("Feature", names, (index) => featurePlot(group, all[index]), first),
+    fused.length > 0 && screePlot(group),
+    data.scope === "changes" && features.length < searched && wide(leftOutForSize())];
+}

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "fabtrace/study.hpp"
+#include "io/json.hpp"
+
+// The parts of a study as the page's scripts read them. A position is a run's place in its group,
+// from 0. Where a plot's allowance is spent, its values are left out and the page says so.
+namespace fabtrace::report {
+
+io::Json findings_data(const StudyResult& result);
+io::Json matching_data(const StudyResult& result);
+/// With `with_runs`, each has its runs and its changes.
+io::Json groups_data(const StudyResult& result, bool with_runs);
+
+}  // namespace fabtrace::report

@@ -1,0 +1,31 @@
+# Joins the report's template, style, scripts and Chart.js into one string of fabtrace_present.
+find_file(FABTRACE_CHART_JS NAMES chart.min.js
+          PATHS /usr/share/javascript/chart.js /usr/share/nodejs/chart.js/dist
+          DOC "The minified build of Chart.js 3, which draws the report's plots")
+if(NOT FABTRACE_CHART_JS)
+  message(FATAL_ERROR "Chart.js 3 was not found. Run scripts/install, which installs "
+                      "libjs-chart.js, or give -DFABTRACE_CHART_JS=/path/to/chart.min.js")
+endif()
+
+function(fabtrace_embed_report)
+  set(folder "${PROJECT_SOURCE_DIR}/host/report/page")
+  file(GLOB scripts CONFIGURE_DEPENDS "${folder}/*.js")
+  set(script "")
+  foreach(path IN LISTS scripts)
+    file(READ "${path}" text)
+    string(APPEND script "${text}\n")
+  endforeach()
+  file(READ "${folder}/report.css" style)
+  file(READ "${FABTRACE_CHART_JS}" library)
+  # A browser's developer tools would ask for the source map.
+  string(REGEX REPLACE "//# sourceMappingURL=[^\n]*" "" library "${library}")
+  file(READ "${folder}/report.html" template)
+  string(CONFIGURE "${template}" page @ONLY)
+
+  set(source "${PROJECT_BINARY_DIR}/generated/report_page.cpp")
+  configure_file("${PROJECT_SOURCE_DIR}/host/report/page.cpp.in" "${source}" @ONLY)
+  target_sources(fabtrace_present PRIVATE "${source}")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS
+               ${scripts} "${folder}/report.css" "${folder}/report.html" "${FABTRACE_CHART_JS}")
+endfunction()
+fabtrace_embed_report()
