@@ -21,7 +21,7 @@ void move_features(benchmark::State& state) {
   state.counters["moves"] = static_cast<double>(log.size());
 }
 
-BENCHMARK(move_features)->Arg(7)->Arg(70)->Unit(benchmark::kMillisecond);
+BENCHMARK(move_features)->Arg(8)->Arg(80)->Unit(benchmark::kMillisecond);
 
 }  // namespace
 }  // namespace fabtrace::bench

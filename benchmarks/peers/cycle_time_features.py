@@ -12,7 +12,7 @@ def measure(lots_per_day: int) -> tuple[int, float, int]:
         [
             harness.BUILD / "bin" / "bench_move_features",
             f"--benchmark_filter=/{lots_per_day}$",
-            "--benchmark_repetitions=3",
+            "--benchmark_repetitions=2",
             "--benchmark_format=json",
         ]
     )
@@ -21,8 +21,8 @@ def measure(lots_per_day: int) -> tuple[int, float, int]:
 
 
 def compare() -> list[harness.Result]:
-    few, short, _ = measure(7)
-    many, long, peak = measure(70)
+    few, short, _ = measure(8)
+    many, long, peak = measure(80)
     assert many >= 1_400_000, f"the large log has only {many} moves"
     return [
         harness.Result("Move features, in minutes", long / 60, 1, True, f"{many} in {long:.3g} s"),

@@ -68,10 +68,11 @@ std::string forests_text(std::vector<WaitModelSummary> models) {
 }
 
 std::string coverage_text(const Coverage& coverage) {
+  const double open = 100 * (1 - coverage.inside - coverage.below - coverage.above);
   return fmt::format(
-      "P10 to P90 held {:.0f}% of {} ({:.0f}% earlier, {:.0f}% later), {:.2f} days wide",
+      "P10 to P90 held {:.0f}% of {} ({:.0f}% earlier, {:.0f}% later{}), {:.2f} days wide",
       100 * coverage.inside, coverage.lots, 100 * coverage.below, 100 * coverage.above,
-      coverage.mean_width);
+      open < 0.5 ? "" : fmt::format(", {:.0f}% still open", open), coverage.mean_width);
 }
 
 std::string methods_text(const std::vector<MethodResult>& methods) {

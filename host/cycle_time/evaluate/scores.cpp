@@ -109,6 +109,7 @@ Coverage coverage_of(std::span<const Case> cases) {
     (places[i].first < 0 ? coverage.below : coverage.inside) += share;
     coverage.above -= share;
   }
+  if (places.back().first <= 1) coverage.above = 0;
   return coverage;
 }
 

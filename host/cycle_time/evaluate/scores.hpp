@@ -24,6 +24,7 @@ Errors errors_of(std::span<const double> predicted, std::span<const double> actu
 void score_methods(std::span<const EvaluatedLot> lots, std::span<MethodResult> methods);
 
 /// Kaplan-Meier shares: an unfinished lot hands its share on to those that got further.
+/// If no lot got past its P90, the shares may add up to less than 1.
 Coverage coverage_of(std::span<const Case> cases);
 
 }  // namespace fabtrace::cycle_time
