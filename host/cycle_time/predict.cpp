@@ -137,20 +137,20 @@ void warn_of_mismatch(const MoveLog& log, const History& history, const Model& m
 }  // namespace
 }  // namespace cycle_time
 
-CycleTimeForecast predict_cycle_time(const CycleTimeModel& fitted, const MoveLog& log,
+CycleTimeForecast predict_cycle_time(const CycleTimeModel& model, const MoveLog& log,
                                      const ForecastOptions& options, const Engine& engine) {
   using namespace cycle_time;
-  const Model& model = fitted.state();
-  History history = read_history(log, options.at.value_or(kNever), model);
-  warn_of_mismatch(log, history, model, engine.monitor());
-  const RouteBook routes(history, model.traces, model.summary.until);
+  const Model& learnt = model.state();
+  History history = read_history(log, options.at.value_or(kNever), learnt);
+  warn_of_mismatch(log, history, learnt, engine.monitor());
+  const RouteBook routes(history, learnt.traces, learnt.summary.until);
   const RouteChoices active =
-      weigh_active_routes(log.active_routes.empty() ? model.active_routes : log.active_routes,
-                          model.route_policy, routes, model.groups, history);
+      weigh_active_routes(log.active_routes.empty() ? learnt.active_routes : log.active_routes,
+                          learnt.route_policy, routes, learnt.groups, history);
   const std::vector<const Lot*> lots = lots_to_forecast(history, options);
-  const std::vector<Subject> new_lots = new_subjects(history, model, options);
+  const std::vector<Subject> new_lots = new_subjects(history, learnt, options);
 
-  Forecaster forecaster(model, history, routes, Forecaster::Purpose::use, engine.monitor());
+  Forecaster forecaster(learnt, history, routes, Forecaster::Purpose::use, engine.monitor());
   forecaster.advance(history.until);
   CycleTimeForecast result{.at = history.until, .notes = history.notes};
   const auto add = [&](const Subject& subject, const Lot* lot) {
@@ -168,7 +168,7 @@ CycleTimeForecast predict_cycle_time(const CycleTimeModel& fitted, const MoveLog
   result.past_coverage = coverage.inside;
   result.past_lots = coverage.lots;
   note_lots(count_lots(history), result.notes);
-  note_unseen(history, model, result.notes);
+  note_unseen(history, learnt, result.notes);
   return result;
 }
 

@@ -62,7 +62,7 @@ class FabState {
   void leave_queue(int lot);
   void count_in_queue(int lot, int change);
   void count_in_fab(int lot, int change);
-  void count_tool(int tool, double now, int change);
+  void count_tool(int index, double now, int change);
   void load_tool(const Move& move, double now, int change);
 
   const History& history_;

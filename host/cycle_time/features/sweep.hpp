@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <queue>
+#include <tuple>
 #include <unordered_map>
 #include <vector>
 
@@ -33,7 +34,9 @@ class Sweep {
     double time;
     Kind kind;
     std::size_t move;
-    auto operator<=>(const Event&) const = default;
+    bool operator>(const Event& other) const {
+      return std::tie(time, kind, move) > std::tie(other.time, other.kind, other.move);
+    }
   };
   struct Successors {
     std::vector<std::pair<Step, int>> counts;  ///< The most frequent first.
