@@ -43,6 +43,14 @@ std::size_t length_of(const Column& column) {
 
 ColumnKind kind_of(const Column& column) {
   if (column.texts.empty()) return ColumnKind::number;
+  // As in a file, a few words such as "Bad" don't stop a column of numbers from being a sensor.
+  constexpr std::size_t kCellsSeen = 10'000;
+  int lead_of_numbers = 0;
+  for (std::size_t row = 0; row < std::min(column.texts.size(), kCellsSeen); ++row) {
+    const std::string_view cell = trimmed(column.texts[row]);
+    if (!is_missing_word(cell)) lead_of_numbers += parse_number(cell, '.') ? 1 : -1;
+  }
+  if (lead_of_numbers > 0) return ColumnKind::number;
   const auto filled = std::ranges::find_if_not(column.texts, is_missing_word);
   const bool date =
       filled != column.texts.end() && (read_date(*filled).any() || parse_clock(*filled));

@@ -1,19 +1,56 @@
-find_package(PkgConfig REQUIRED)
-find_package(Threads REQUIRED)
-find_package(OpenMP REQUIRED COMPONENTS CXX)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(HDF5 REQUIRED COMPONENTS C)
-find_package(ZLIB REQUIRED)
-find_package(fmt REQUIRED)
-find_package(nlohmann_json REQUIRED)
-pkg_check_modules(Highway REQUIRED IMPORTED_TARGET libhwy)
-pkg_check_modules(OpenBLAS REQUIRED IMPORTED_TARGET openblas)
-pkg_check_modules(XXHash REQUIRED IMPORTED_TARGET libxxhash)
+# Everything is looked for before anything is complained of, so that one message says what to
+# install. Under pip, that message is all that the user sees.
+set(missing_packages "")
+macro(provided_by package found)
+  if(NOT ${found})
+    list(APPEND missing_packages ${package})
+  endif()
+endmacro()
 
-# Header-only libraries.
-foreach(header boost/math/distributions/students_t.hpp cereal/cereal.hpp CLI/CLI.hpp date/date.h
-               fast_float/fast_float.h)
+find_package(Threads REQUIRED)
+find_package(OpenMP COMPONENTS CXX)
+provided_by(libomp-dev OpenMP_FOUND)
+find_package(Eigen3 3.4 QUIET NO_MODULE)
+provided_by(libeigen3-dev Eigen3_FOUND)
+find_package(HDF5 COMPONENTS C)
+provided_by(libhdf5-dev HDF5_FOUND)
+find_package(ZLIB)
+provided_by(zlib1g-dev ZLIB_FOUND)
+find_package(fmt QUIET)
+provided_by(libfmt-dev fmt_FOUND)
+find_package(nlohmann_json QUIET)
+provided_by(nlohmann-json3-dev nlohmann_json_FOUND)
+
+find_package(PkgConfig)
+provided_by(pkg-config PKG_CONFIG_FOUND)
+if(PKG_CONFIG_FOUND)
+  pkg_check_modules(Highway IMPORTED_TARGET libhwy)
+  pkg_check_modules(OpenBLAS IMPORTED_TARGET openblas)
+  pkg_check_modules(XXHash IMPORTED_TARGET libxxhash)
+endif()
+provided_by(libhwy-dev Highway_FOUND)
+provided_by(libopenblas-dev OpenBLAS_FOUND)
+provided_by(libxxhash-dev XXHash_FOUND)
+
+macro(find_header package header)
   string(MAKE_C_IDENTIFIER "FABTRACE_INCLUDE_${header}" folder)
-  find_path(${folder} ${header} REQUIRED)
+  find_path(${folder} ${header})
+  provided_by(${package} ${folder})
   include_directories(SYSTEM "${${folder}}")
-endforeach()
+endmacro()
+find_header(libboost-math-dev boost/math/distributions/students_t.hpp)
+find_header(libcereal-dev cereal/cereal.hpp)
+find_header(libcli11-dev CLI/CLI.hpp)
+find_header(libfast-float-dev fast_float/fast_float.h)
+
+find_file(FABTRACE_CHART_JS NAMES chart.min.js
+          PATHS /usr/share/javascript/chart.js /usr/share/nodejs/chart.js/dist
+          DOC "The minified build of Chart.js 3, which draws the report's plots")
+provided_by(libjs-chart.js FABTRACE_CHART_JS)
+
+if(missing_packages)
+  list(JOIN missing_packages " " missing_packages)
+  message(FATAL_ERROR "fabtrace needs libraries that are not installed. On Debian or Ubuntu, run\n"
+                      "  sudo apt-get install ${missing_packages}\n"
+                      "and try again. Elsewhere, install their equivalents.")
+endif()

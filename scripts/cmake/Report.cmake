@@ -1,12 +1,4 @@
 # Joins the report's template, style, scripts and Chart.js into one string of fabtrace_present.
-find_file(FABTRACE_CHART_JS NAMES chart.min.js
-          PATHS /usr/share/javascript/chart.js /usr/share/nodejs/chart.js/dist
-          DOC "The minified build of Chart.js 3, which draws the report's plots")
-if(NOT FABTRACE_CHART_JS)
-  message(FATAL_ERROR "Chart.js 3 was not found. Run scripts/install, which installs "
-                      "libjs-chart.js, or give -DFABTRACE_CHART_JS=/path/to/chart.min.js")
-endif()
-
 function(fabtrace_embed_report)
   set(folder "${PROJECT_SOURCE_DIR}/host/report/page")
   file(GLOB scripts CONFIGURE_DEPENDS "${folder}/*.js")

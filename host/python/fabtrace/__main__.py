@@ -1,0 +1,3 @@
+from _fabtrace_command import main
+
+main()

@@ -1,0 +1,124 @@
+"""The three detectors as scikit-learn outlier detectors, in which a sample is a run.
+
+`X` is anything that `fabtrace.read` takes, or `Runs`. Answers are in production order, which for
+arrays and `Runs` is the order given. A parameter left at None has the command's default.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from sklearn.base import BaseEstimator, OutlierMixin
+from sklearn.utils.validation import check_is_fitted
+
+from fabtrace._model import fit
+from fabtrace._runs import Data
+from fabtrace._tables import Floats
+from fabtrace.options import EngineOptions
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+__all__ = ["GteDetector", "PcaDetector", "SvmDetector"]
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class _Detector(OutlierMixin, BaseEstimator):
+    _method: ClassVar[str]
+
+    calibration: bool | None = None
+    false_alarms: float | None = None
+    resolution: dict[str, float] | None = None
+    derivative: str | None = None
+    scale: str | None = None
+    window: int | None = None
+    reference: str | None = None
+    reference_run: str | None = None
+    strict: bool | None = None
+    step_penalty: float | None = None
+    steering_p: float | None = None
+    progress_sensor: str | None = None
+    backend: str | None = None
+    device: int | None = None
+    threads: int | None = None
+    memory: int | None = None
+    seed: int | None = None
+
+    def fit(self, X: Data, y: object = None) -> Self:
+        """Learns from runs that are known to be good. The `fabtrace.Model` is then `model_`."""
+        options: dict[str, Any] = {"method": self._method, **self.get_params()}
+        self.model_ = fit(X, **options)
+        self.offset_: float = -1.0
+        return self
+
+    def explain(self, X: Data) -> pd.DataFrame:
+        """Each run's verdict, statistics and causes."""
+        check_is_fitted(self)
+        parameters = self.get_params()
+        limits: dict[str, Any] = {
+            name: parameters.get(name) for name in EngineOptions.__annotations__
+        }
+        return self.model_.score(X, **limits)
+
+    def predict(self, X: Data) -> NDArray[np.int64]:
+        """1 for a run that is ok, and -1 for one that is out of limit or incomplete."""
+        return np.where(self.explain(X)["verdict"] == "ok", 1, -1)
+
+    def score_samples(self, X: Data) -> Floats:
+        """Minus the severity: lower is more abnormal. NaN for an incomplete run."""
+        runs = self.explain(X)
+        scores = -runs["severity"].to_numpy()
+        # A count of instants that equals its limit is out of limit.
+        beyond = np.minimum(scores, np.nextafter(self.offset_, -np.inf))
+        return np.where(runs["verdict"] == "out_of_limit", beyond, scores)
+
+    def decision_function(self, X: Data) -> Floats:
+        """`score_samples` less `offset_`: negative for the runs that are out of limit."""
+        return self.score_samples(X) - self.offset_
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class GteDetector(_Detector):
+    """Gaussian time error with a level test, for sensor traces."""
+
+    _method = "gte"
+
+    alpha: float | None = None
+    alpha_run: float | None = None
+    normal_bound: bool | None = None
+    level_test: bool | None = None
+    filter_runs: int | None = None
+    filter_hits: int | None = None
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class PcaDetector(_Detector):
+    """T2 and SPE charts, as a baseline to compare with."""
+
+    _method = "pca"
+
+    components: int | None = None
+    explained_variance: float | None = None
+    pca_alpha: float | None = None
+    ewma: float | None = None
+    forgetting: float | None = None
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class SvmDetector(_Detector):
+    """A one-class SVM on a few selected channels, for spectra."""
+
+    _method = "ocsvm"
+
+    reduce: str | None = None
+    count: int | None = None
+    fsca_count: int | None = None
+    max_error: float | None = None
+    unit_variance: bool | None = None
+    kernel: str | None = None
+    nu: float | None = None
+    gamma: float | None = None
