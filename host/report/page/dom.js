@@ -21,7 +21,6 @@ function fill(element, ...children) {
 const paragraph = (...content) => el("p", null, content);
 const quiet = (...content) => el("p.quiet", null, content);
 const panels = (...figures) => el("div.panels", null, figures);
-const bullets = (items) => el("ul", null, items.map((item) => el("li", null, item)));
 
 function figure(title, note, ...content) {
   const caption = el("figcaption", null, title, note && el("span.quiet", null, note));

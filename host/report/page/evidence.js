@@ -40,8 +40,13 @@ function faultEvidence(data, finding) {
   const group = data.groups[finding.group];
   const during = flaggedRuns(data, group)
     .filter(({ position }) => position >= finding.first && position <= finding.last);
-  return [finding.trace && !finding.trace.time && leftOutForSize(),
+  const shifts = during.filter((flag) => flag.sensor === finding.sensor).map((flag) => flag.shift);
+  const high = sum(shifts, (shift) => shift > 0);
+  return [high > 0 && high < shifts.length && paragraph(
+    `It goes both ways: ${finding.sensor} is high in ${count(high, "run")} and low in ${shifts.length - high}.`),
+    finding.trace && !finding.trace.time && leftOutForSize(),
     panels(finding.trace?.time && tracePlots(finding), controlCharts(data, group, finding)),
+    group.statistics.length > 1 && quiet(ANY_LIMIT),
     finding.causes.length > 0 && contributions(data, finding),
     finding.kind === "failed_maintenance" && maintenanceTable(group),
     during.length > 1 && fold(`The chamber's ${count(during.length, "run")} that were not ok in this period`,

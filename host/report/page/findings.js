@@ -1,6 +1,7 @@
 // The first screen: what to fix first, and where.
 
 const FINDINGS_SHOWN = 6;
+const FINDINGS_PRINTED = 20;
 const MAP_ROWS = 12;
 const MAP_COLUMNS = 30;
 const KINDS = {
@@ -12,11 +13,14 @@ const needsAction = (finding) => finding.priority !== "low";
 const findingLink = (finding, text, attributes) =>
   el("a", { href: `#finding-${finding.rank}`, ...attributes }, text);
 
-function findingCard(data, finding) {
+function findingPlace(data, finding) {
   const group = data.groups[finding.group];
-  const place = (group.chamber || data.groups.length > 1) && el("strong", null, `${groupName(data, group)}: `);
+  return (group.chamber || data.groups.length > 1) && el("strong", null, `${groupName(data, group)}: `);
+}
+
+function findingCard(data, finding) {
   const summary = [el(`span.badge.${finding.priority}`, null, `${finding.rank} · ${finding.priority}`),
-    el("span.words", null, place, finding.headline,
+    el("span.words", null, findingPlace(data, finding), finding.headline,
       el("span.quiet", null, `${KINDS[finding.kind]} · ${finding.extent}`))];
   return lazyDetails("details.finding", { id: `finding-${finding.rank}` }, summary, () => evidence(data, finding));
 }
@@ -33,6 +37,13 @@ function findingCards(data) {
     folded("more-findings", rest, `${count(rest.length, "more finding")} to act on`),
     folded("low-findings", minor,
       `${count(minor.length, "finding")} of low priority: lone runs not far out of limit, as good runs sometimes are`)];
+}
+
+/** On paper the evidence is open and takes pages, so the findings are listed before it. */
+function printedList(data) {
+  const urgent = data.findings.filter(needsAction).slice(0, FINDINGS_PRINTED);
+  return urgent.length > 1 && el("ol.printed", null, urgent.map((finding) =>
+    el("li", null, findingPlace(data, finding), `${finding.headline}; ${finding.extent} (${finding.priority})`)));
 }
 
 const comparedRecipes = (data) =>
@@ -72,7 +83,7 @@ function findingsSection(data) {
   return section("findings", "Findings", null,
     el("h1", null, urgent > 0 ? `${count(urgent, "finding needs", "findings need")} action` : calm),
     quiet(extent, checks.length > 0 && `Checked: ${checks.join("; ")}.`),
-    gapsInChecks(data), findingCards(data));
+    gapsInChecks(data), printedList(data), findingCards(data));
 }
 
 function wasChecked(data, group, sensor) {

@@ -7,7 +7,8 @@ const ODD_COLOURS = ["red", "purple", "green", "orange"];
 function stepSpans(steps, blamed) {
   const usual = (index) => (index % 2 ? COLOURS.shade : "transparent");
   return steps.map((step, index) =>
-    ({ ...step, colour: step.name === blamed ? COLOURS.highlight : usual(index) }));
+    ({ ...step, name: /^[\d.]+$/.test(step.name) ? `step ${step.name}` : step.name,
+      colour: step.name === blamed ? COLOURS.highlight : usual(index) }));
 }
 
 function instantLabel(steps, time) {

@@ -38,7 +38,7 @@ function annotations(spans, marks) {
       ctx.fillRect(pixel(from), top, width, bottom - top);
       ctx.fillStyle = Chart.defaults.color;
       ctx.textAlign = "center";
-      if (ctx.measureText(name).width < width + 4) ctx.fillText(name, pixel(from) + width / 2, top - 4);
+      if (ctx.measureText(name).width < width - 2) ctx.fillText(name, pixel(from) + width / 2, top - 4);
     }
     for (const { at, colour, dash } of marks) {
       Object.assign(ctx, { strokeStyle: colour, lineWidth: 1.5 });

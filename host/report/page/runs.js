@@ -1,6 +1,7 @@
 // A chamber's runs in order: control charts, and the runs that are not ok.
 
 const VERDICTS = { a: "alarm", o: "out of limit", m: "just out of limit", i: "incomplete" };
+const ANY_LIMIT = "A run that fails one test is marked on every plot, so a marked run may lie under a limit.";
 const STATISTICS = {
   gte: ["GTE", "unusual instants", "At how many instants each run is unlike good runs."],
   level: ["Level", "", "The largest shift of any sensor's mean over one step, against its usual spread."],
@@ -32,7 +33,7 @@ function flaggedRuns(data, group) {
   group.flags ??= group.flagged.map(([position, verdict, severity, reason, shift]) => {
     const [first, step] = group.reasons[reason];
     const cause = step === undefined ? first : `${inStep(first, step)}, ${amount(shift, unitOf(data, first))}`;
-    return { group, position, verdict, severity, cause };
+    return { group, position, verdict, severity, cause, sensor: first, shift };
   });
   return group.flags;
 }
