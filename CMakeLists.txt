@@ -5,6 +5,7 @@ project(fabtrace VERSION 0.1.0 LANGUAGES C CXX
 option(FABTRACE_TESTS "Build the tests" OFF)
 option(FABTRACE_BENCHMARKS "Build the benchmarks" OFF)
 option(FABTRACE_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(FABTRACE_UNITY "Compile each folder as one unit: faster from scratch, slower after an edit" ON)
 option(FABTRACE_WERROR "Treat compiler warnings as errors" OFF)
 
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/scripts/cmake")

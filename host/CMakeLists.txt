@@ -12,6 +12,7 @@ target_compile_options(fabtrace_present PRIVATE -Og)
 
 file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(fabtrace_cli ${cli_sources})
+fabtrace_unify(fabtrace_cli)
 set_target_properties(fabtrace_cli PROPERTIES OUTPUT_NAME fabtrace)
 target_link_libraries(fabtrace_cli PRIVATE fabtrace_present fmt::fmt)
 target_compile_options(fabtrace_cli PRIVATE -O0)

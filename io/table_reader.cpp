@@ -21,13 +21,13 @@ constexpr double kNoValue = std::numeric_limits<double>::quiet_NaN();
 
 enum class RowRole { data, passed_over, remark };
 
+}  // namespace
+
 struct CleanedCell {
   std::int64_t line = 0;
   std::string_view text;
   std::string scratch;
 };
-
-}  // namespace
 
 struct TableReader::State {
   State(const std::filesystem::path& path, TextOptions text_options, TableSettings table_settings)

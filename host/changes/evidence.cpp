@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "host/stats/distributions.hpp"
+#include "kernels/sort.hpp"
 
 namespace fabtrace::changes {
 namespace {
@@ -114,7 +115,7 @@ bool slope_fits_better(const Plateau& before, const Plateau& after) {
 double rounding_deviation(std::span<const double> values) {
   constexpr double kArithmeticNoise = 1e-9;
   std::vector<double> sorted(values.begin(), values.end());
-  std::sort(sorted.begin(), sorted.end());
+  kernels::sort_values(sorted);
   double least = sorted.back() - sorted.front();
   for (std::size_t at = 1; at < sorted.size(); ++at) {
     const double gap = sorted[at] - sorted[at - 1];

@@ -10,6 +10,7 @@
 #include "host/jobs/fingerprint.hpp"
 #include "host/jobs/journal.hpp"
 #include "io/output_file.hpp"
+#include "kernels/parallel.hpp"
 
 namespace fabtrace::jobs {
 namespace {
@@ -20,9 +21,24 @@ using MaybeJob = std::optional<std::size_t>;
 /// Set while this thread works for the leader.
 thread_local Transport* to_leader = nullptr;
 
+using Claim = std::function<MaybeJob(bool ahead)>;
+using Deliver = std::function<void(std::size_t job, std::string result)>;
+
+/// Jobs come in order of cost, so those of one round take about as long.
+void work_in_rounds(const Batch& batch, MaybeJob job, const Claim& claim, const Deliver& deliver) {
+  for (; job; job = claim(false)) {
+    std::vector<std::size_t> round{*job};
+    while (std::ssize(round) < batch.at_once && (job = claim(true))) round.push_back(*job);
+    std::vector<std::string> results(round.size());
+    kernels::parallel_for(batch.at_once, std::ssize(round),
+                          [&](std::int64_t at, int) { results[at] = batch.compute(round[at]); });
+    for (std::size_t at = 0; at < round.size(); ++at) deliver(round[at], std::move(results[at]));
+  }
+}
+
 /// Computes jobs until none is left, holding the next one ahead so that its input can be read.
-void work(const Batch& batch, MaybeJob job, const std::function<MaybeJob(bool ahead)>& claim,
-          const std::function<void(std::size_t, std::string)>& deliver) {
+void work(const Batch& batch, MaybeJob job, const Claim& claim, const Deliver& deliver) {
+  if (batch.at_once > 1) return work_in_rounds(batch, job, claim, deliver);
   const auto prepared = [&batch](MaybeJob claimed) {
     if (claimed && batch.prepare) batch.prepare(*claimed);
     return claimed;

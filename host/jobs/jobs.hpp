@@ -20,6 +20,8 @@ struct Batch {
   std::function<std::string(std::size_t job)> compute;
   /// Runs on the leading rank, once for each job, in any order.
   std::function<void(std::size_t job, std::string result)> collect;
+  /// Above 1, that many threads call `compute` at once, and `prepare` is not used.
+  int at_once = 1;
 };
 
 struct Checkpoints {

@@ -24,15 +24,26 @@ std::optional<std::string> since_date(const StudyResult& result, const Finding& 
   return start ? std::optional(format_date(*start)) : std::nullopt;
 }
 
+/// Whether the finding's runs are off in both directions, so that neither should be named.
+bool goes_both_ways(const StudyResult& result, const Finding& finding) {
+  std::size_t against = 0;
+  for (const std::size_t run : finding.runs) {
+    const std::vector<Cause>& causes = result.runs[run].causes;
+    const bool leads = !causes.empty() && causes.front().sensor == finding.sensor;
+    against += leads && causes.front().shift * finding.shift < 0 ? 1 : 0;
+  }
+  return 4 * against > finding.runs.size();
+}
+
 std::string change_headline(const GroupChanges& changes, const Finding& finding,
                             const std::string& place) {
   const FeatureMove& move = changes.fused[finding.source].moves.front();
   const bool rose = finding.shift > 0;
   switch (changes.features[move.feature].feature.kind) {
     case FeatureKind::arc_length:
-      return fmt::format("{} became {}{}: its arc length moved by {:+.3g} from {:.4g}",
-                         finding.sensor, rose ? "more restless" : "calmer", place, move.shift,
-                         move.level);
+      return fmt::format("{} became {}{}: its arc length went from {} to {}", finding.sensor,
+                         rose ? "more restless" : "calmer", place, amount_text(move.level, ""),
+                         amount_text(move.level + move.shift, ""));
     case FeatureKind::duration:
       return fmt::format("The time spent{} became {} {}", place, amount_text(finding.shift, "s"),
                          rose ? "longer" : "shorter");
@@ -71,6 +82,9 @@ std::string finding_headline(const StudyResult& result, const Finding& finding) 
       break;
   }
   if (finding.sensor.empty()) return "Out of limit, with no one sensor to blame";
+  if (goes_both_ways(result, finding)) {
+    return fmt::format("{} strays by {} either way{}", finding.sensor, amount, place);
+  }
   return fmt::format("{} is {} {}{}", finding.sensor, amount, side, place);
 }
 
@@ -79,7 +93,7 @@ std::string finding_extent(const StudyResult& result, const Finding& finding) {
   if (const auto date = since_date(result, finding)) first += " (" + date->substr(0, 10) + ")";
   if (finding.runs.size() == 1) return "run " + first;
   if (finding.ongoing)
-    return fmt::format("{} runs since {}, and ongoing", finding.runs.size(), first);
+    return fmt::format("{} runs since run {}, and ongoing", finding.runs.size(), first);
   return fmt::format("{} runs from {} to {}", finding.runs.size(), first,
                      result.runs[finding.runs.back()].run);
 }

@@ -13,7 +13,8 @@ namespace fabtrace::runs {
 /// Work on groups that is shared among ranks, a bundle of groups at a time.
 struct BundleWork {
   std::string task;
-  /// Gets indices into the groups. Its engine warns but reports no progress.
+  /// Gets indices into the groups. It may be called from several threads, each with an engine of
+  /// its own.
   std::function<std::string(std::span<const std::size_t>, const RunSource&, const Engine&)> compute;
   std::function<void(std::span<const std::size_t>, const std::string&)> collect;
 };

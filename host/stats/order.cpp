@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <cassert>
-#include <numeric>
+
+#include "kernels/sort.hpp"
 
 namespace fabtrace::stats {
 
@@ -21,16 +22,8 @@ double lower_quantile(std::vector<double> values, double fraction) {
   return values[rank];
 }
 
-double trimmed_mean(std::vector<double> values, std::size_t trim) {
-  assert(values.size() > 2 * trim);
-  std::sort(values.begin(), values.end());
-  const auto cut = static_cast<std::ptrdiff_t>(trim);
-  return std::accumulate(values.begin() + cut, values.end() - cut, 0.0) /
-         static_cast<double>(values.size() - 2 * trim);
-}
-
 double least_gap(std::vector<double> values) {
-  std::sort(values.begin(), values.end());
+  kernels::sort_values(values);
   double least = 0;
   for (std::size_t index = 1; index < values.size(); ++index) {
     const double gap = values[index] - values[index - 1];

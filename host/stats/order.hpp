@@ -11,9 +11,6 @@ double median(std::vector<double> values);
 /// The largest value whose rank, from 0 to 1, is at most `fraction`.
 double lower_quantile(std::vector<double> values, double fraction);
 
-/// The mean without the `trim` least and `trim` greatest values.
-double trimmed_mean(std::vector<double> values, std::size_t trim);
-
 /// The least distance between two different values; 0 if all are equal.
 double least_gap(std::vector<double> values);
 

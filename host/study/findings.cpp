@@ -16,7 +16,11 @@ constexpr std::size_t kLongestPause = 50;
 /// How near, in runs, two events are to be called the same.
 constexpr std::size_t kNearby = 10;
 constexpr std::size_t kLeastRecurrences = 3;
+/// Fewer runs just out of limit on one sensor turn up by chance in a large fab.
+constexpr std::size_t kEstablishedRuns = 5;
 constexpr double kGrossSeverity = 3;
+/// A process change of fewer run-to-run deviations is real, but seldom matters.
+constexpr double kNotableDeviations = 2;
 
 bool blames(std::span<const Cause> causes, const std::string& sensor) {
   constexpr double kNotableShare = 0.15;
@@ -53,7 +57,7 @@ std::vector<Episode> episodes_of(std::span<const RunResult> results,
 void absorb_overlaps(std::vector<Episode>& episodes, std::span<const RunResult> results) {
   for (std::size_t large = 0; large < episodes.size(); ++large) {
     Episode& episode = episodes[large];
-    if (episode.size() < kLeastRecurrences) continue;
+    if (episode.size() < kEstablishedRuns) continue;
     const std::string sensor = leading_sensor(results[episode.front()]);
     for (std::size_t small = large + 1; small < episodes.size(); ++small) {
       Episode& other = episodes[small];
@@ -158,27 +162,51 @@ void add_faulty_runs(GroupWork& work, const std::vector<bool>& taken) {
     }
     Finding finding =
         finding_of(FindingKind::faulty_runs, episode, pooled_causes(episode, results), work);
-    const bool recurs = episode.size() >= kLeastRecurrences;
-    if (!recurs || !any([](const RunResult& result) { return result.alarm; })) {
-      finding.priority =
-          recurs || finding.severity >= kGrossSeverity ? Priority::medium : Priority::low;
+    const bool gross = finding.severity >= kGrossSeverity;
+    const bool established = episode.size() >= (gross ? kLeastRecurrences : kEstablishedRuns);
+    if (!established || !any([](const RunResult& result) { return result.alarm; })) {
+      finding.priority = established || gross ? Priority::medium : Priority::low;
     }
     work.outcome.findings.push_back(std::move(finding));
   }
   std::ranges::sort(marginal);
 }
 
-/// Whether `change` is the start or the end of a fault that is already a finding.
+/// How many runs a change may be from where it was placed. The error grows with the inverse square
+/// of the shift, so a faint feature dates an event loosely.
+double reach_of(const FusedChange& change) {
+  constexpr double kRunsAtOneDeviation = 40;
+  const double size = change.moves.front().deviations;
+  return 2 + kRunsAtOneDeviation / std::max(size * size, 0.25);
+}
+
+/// Whether `change` belongs to a maintenance, a heavier change, or a fault that is a finding.
 bool is_explained(const FusedChange& change, const GroupWork& work) {
   const GroupChanges& changes = work.outcome.study.changes;
+  const auto within = [&](std::size_t first, std::size_t last, double reach) {
+    const auto place = static_cast<double>(change.after);
+    return place >= static_cast<double>(first) - reach &&
+           place <= static_cast<double>(last) + reach;
+  };
+  const double reach = reach_of(change);
+  const auto is_its_maintenance = [&](const runs::Break& maintenance) {
+    return within(maintenance.after, maintenance.after, reach);
+  };
+  const auto is_its_change = [&](const FusedChange& other) {
+    return other.significant && other.weight > change.weight &&
+           within(other.after, other.after, reach);
+  };
   const std::string& sensor = changes.features[change.moves.front().feature].feature.sensor;
-  return std::ranges::any_of(work.outcome.findings, [&](const Finding& finding) {
+  const auto is_its_fault = [&](const Finding& finding) {
     return finding.kind != FindingKind::process_change &&
            finding.runs.size() >= kLeastRecurrences &&
-           change.after + kNearby >= work.position(finding.runs.front()) &&
-           change.after <= work.position(finding.runs.back()) + kNearby &&
+           within(work.position(finding.runs.front()), work.position(finding.runs.back()),
+                  reach + kNearby) &&
            blames(finding.causes, sensor);
-  });
+  };
+  return std::ranges::any_of(work.breaks, is_its_maintenance) ||
+         std::ranges::any_of(changes.fused, is_its_change) ||
+         std::ranges::any_of(work.outcome.findings, is_its_fault);
 }
 
 void add_process_changes(GroupWork& work) {
@@ -196,6 +224,7 @@ void add_process_changes(GroupWork& work) {
     const FeatureMove& move = change.moves.front();
     const Feature& feature = changes.features[move.feature].feature;
     Finding finding{FindingKind::process_change, Priority::medium, 0, feature.sensor, feature.step};
+    if (std::abs(move.deviations) < kNotableDeviations) finding.priority = Priority::low;
     finding.shift = move.shift;
     const auto affected = std::span(work.group->runs).subspan(change.after, end - change.after);
     finding.runs.assign(affected.begin(), affected.end());

@@ -2,15 +2,13 @@
 
 #include <algorithm>
 #include <array>
-#include <boost/random/normal_distribution.hpp>
-#include <boost/random/uniform_real_distribution.hpp>
 #include <cmath>
 #include <memory>
 #include <numbers>
-#include <random>
 
 #include "fabtrace/error.hpp"
 #include "fabtrace/synth_spectra.hpp"
+#include "host/synth/draws.hpp"
 
 namespace fabtrace {
 namespace {
@@ -23,22 +21,6 @@ constexpr double kLineAmplitude = 285;
 constexpr double kLineNoise = 0.05;
 constexpr double kClamp = 100;
 constexpr double kClampNoise = 10;
-
-/// Boost's distributions, unlike the standard library's, draw the same everywhere.
-class SpectraDraws {
- public:
-  SpectraDraws(std::uint64_t seed, std::uint64_t stream) {
-    std::seed_seq words{seed, seed >> 32, stream};
-    engine_.seed(words);
-  }
-  double normal() { return boost::random::normal_distribution<double>()(engine_); }
-  double uniform(double least, double most) {
-    return boost::random::uniform_real_distribution<double>(least, most)(engine_);
-  }
-
- private:
-  std::mt19937_64 engine_;
-};
 
 /// One emitter in the plasma, whose lines rise and fall together. Levels are relative to a line's
 /// brightness.
@@ -55,7 +37,7 @@ struct EmissionLine {
 
 /// All species follow the etch, which strikes, holds and falls at the endpoint, and each adds a
 /// ripple of its own.
-Species make_species(std::size_t index, std::size_t scans, SpectraDraws& draws) {
+Species make_species(std::size_t index, std::size_t scans, synth::Draws& draws) {
   Species species{.seasoning = 0.12 * draws.normal()};
   const double phase = draws.uniform(0, 2 * std::numbers::pi);
   for (std::size_t scan = 0; scan < scans; ++scan) {
@@ -72,7 +54,7 @@ bool seasons(std::size_t wafer) { return wafer % kLotSize < kSeasoningWafers; }
 class SpectraGenerator final : public RunSource::Storage {
  public:
   explicit SpectraGenerator(const SynthSpectraOptions& options) : options_(options) {
-    SpectraDraws draws(options.seed, 0);
+    synth::Draws draws(options.seed, 0);
     const std::size_t count = std::clamp<std::size_t>(options.wavelengths / 3, 1, kMostSpecies);
     for (std::size_t index = 0; index < count; ++index) {
       species_.push_back(make_species(index, options.scans, draws));
@@ -122,7 +104,7 @@ class SpectraGenerator final : public RunSource::Storage {
   [[nodiscard]] bool clamped(std::size_t wafer) const { return wafer + 1 == options_.wafers; }
 
   void add_wafer(std::size_t wafer, RunSet& runs) const {
-    SpectraDraws draws(options_.seed, wafer + 1);
+    synth::Draws draws(options_.seed, wafer + 1);
     const double unseasoned = seasons(wafer) ? std::pow(0.75, wafer % kLotSize) : 0.0;
     std::array<double, kMostSpecies> offset{};
     for (std::size_t s = 0; s < species_.size(); ++s) {

@@ -143,18 +143,24 @@ RunSet RunSet::take(std::span<const std::size_t> runs, std::span<const std::size
   for (const std::size_t run : runs) {
     part.offsets.push_back(part.offsets.back() + offsets[run + 1] - offsets[run]);
   }
-  part.values.resize(part.offsets.back() * sensors.size());
+  const bool whole_rows =
+      sensors.size() == width() &&
+      std::ranges::adjacent_find(sensors, std::greater_equal()) == sensors.end();
+  part.values.reserve(part.offsets.back() * sensors.size());
   part.time.reserve(part.offsets.back());
   part.step.reserve(part.offsets.back());
-  double* to = part.values.data();
   for (const std::size_t run : runs) {
     const std::int64_t first = offsets[run];
     const std::int64_t last = offsets[run + 1];
     part.time.insert(part.time.end(), time.begin() + first, time.begin() + last);
     part.step.insert(part.step.end(), step.begin() + first, step.begin() + last);
-    for (std::int64_t sample = first; sample < last; ++sample) {
-      const double* from = values.data() + sample * width();
-      for (const std::size_t sensor : sensors) *to++ = from[sensor];
+    const auto rows = std::span(values).subspan(first * width(), (last - first) * width());
+    if (whole_rows) {
+      part.values.insert(part.values.end(), rows.begin(), rows.end());
+      continue;
+    }
+    for (std::size_t row = 0; row < rows.size(); row += width()) {
+      for (const std::size_t sensor : sensors) part.values.push_back(rows[row + sensor]);
     }
   }
   return part;

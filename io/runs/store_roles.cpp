@@ -91,7 +91,7 @@ std::vector<std::size_t> wanted_sensors(const RunCatalog& catalog, const ColumnR
 
 void keep_sensors(RunCatalog& catalog, const std::vector<std::size_t>& sensors) {
   RunSet without_samples{std::move(catalog)};
-  without_samples.offsets.resize(without_samples.size() + 1);
+  without_samples.offsets = std::vector<std::int64_t>(without_samples.size() + 1);
   catalog = without_samples.take(without_samples.catalog.matching({}), sensors).catalog;
 }
 

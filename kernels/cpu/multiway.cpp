@@ -9,6 +9,7 @@
 #include "kernels/cpu/cpu_backend.hpp"
 #include "kernels/cpu/multiway_eigen.hpp"
 #include "kernels/parallel.hpp"
+#include "kernels/sort.hpp"
 
 namespace fabtrace::kernels::cpu {
 namespace {
@@ -69,10 +70,17 @@ void column_moments(Index count, Index width, RowAt row_at, double* mean, double
   }
 }
 
-/// Leaves the `trim` least values first and the `trim` greatest last.
-void move_extremes_to_ends(double* values, Index count, Index trim) {
-  std::nth_element(values, values + trim, values + count);
-  std::nth_element(values + trim, values + count - trim, values + count);
+void span_moments(std::span<const double> values, double& mean, double& deviation) {
+  const Index count = std::ssize(values);
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (Index at = 0; at < count; ++at) sum += values[at];
+  const double centre = sum / static_cast<double>(count);
+  double squares = 0;
+#pragma omp simd reduction(+ : squares)
+  for (Index at = 0; at < count; ++at) squares += (values[at] - centre) * (values[at] - centre);
+  mean = centre;
+  deviation = std::sqrt(squares / static_cast<double>(std::max<Index>(count - 1, 1)));
 }
 
 /// Centres a curve and scales it to length 1. A flat one becomes zero, and returns false.
@@ -85,8 +93,7 @@ bool normalise_curve(std::span<double> curve) {
   }
   double mean = 0;
   double deviation = 0;
-  column_moments(
-      std::ssize(curve), 1, [&](Index row) { return &curve[row]; }, &mean, &deviation);
+  span_moments(curve, mean, deviation);
   const double length = deviation * std::sqrt(static_cast<double>(curve.size() - 1));
   for (double& value : curve) value = (value - mean) / length;
   return true;
@@ -136,8 +143,8 @@ class CpuMultiway final : public MultiwayOps {
                     View<double> deviation) override {
     const Index count = std::ssize(chosen);
     assert(count > 2 * trim);
-    // Trimming gathers one cache line of cells at a time; plain moments stream longer rows.
-    const Index block = trim > 0 ? 8 : 256;
+    // Trimming gathers a few cache lines of cells at a time; plain moments stream longer rows.
+    const Index block = trim > 0 ? 32 : 256;
     std::vector<std::vector<double>> scratch(threads_);
     parallel_for(threads_, (cube.cells() + block - 1) / block, [&](Index item, int worker) {
       const Index first = item * block;
@@ -152,11 +159,10 @@ class CpuMultiway final : public MultiwayOps {
         for (Index cell = 0; cell < width; ++cell) columns[cell * count + row] = row_at(row)[cell];
       }
       for (Index cell = 0; cell < width; ++cell) {
-        double* values = &columns[cell * count];
-        move_extremes_to_ends(values, count, trim);
-        column_moments(
-            count - 2 * trim, 1, [&](Index row) { return values + trim + row; },
-            mean.data + first + cell, deviation.data + first + cell);
+        const auto values = std::span(columns).subspan(cell * count, count);
+        sort_values(values);
+        span_moments(values.subspan(trim, count - 2 * trim), mean.data[first + cell],
+                     deviation.data[first + cell]);
       }
     });
   }

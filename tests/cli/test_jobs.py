@@ -146,3 +146,45 @@ def test_the_program_is_not_linked_with_mpi(fabtrace):
     libraries = subprocess.run(["ldd", fabtrace.path], capture_output=True, text=True, check=True)
     assert "libfabtrace" in libraries.stdout
     assert "libmpi" not in libraries.stdout
+
+
+@pytest.fixture(scope="module")
+def fab(fabtrace, tmp_path_factory):
+    path = tmp_path_factory.mktemp("fab") / "fab.h5"
+    size = ["--chambers", 12, "--runs", 120, "--sensors", 8, "--samples", 80]
+    fabtrace.run("synth", "traces", "-o", path, *size)
+    return path
+
+
+def study_tables(folder):
+    names = ["summary.json", "runs.csv", "findings.csv", "groups.csv", "chambers.csv", "changes.csv"]
+    return {name: (folder / name).read_text() for name in names}
+
+
+@pytest.fixture(scope="module")
+def unbroken_study(fabtrace, fab):
+    fabtrace.run("study", fab, "-o", fab.parent / "out")
+    return study_tables(fab.parent / "out")
+
+
+@pytest.mark.parametrize("ranks", [2, 3])
+def test_ranks_give_the_same_study_and_match(fabtrace, mpirun, fab, unbroken_study, tmp_path, ranks):
+    mpirun("-np", ranks, fabtrace.path, "study", fab, "-o", tmp_path)
+    assert study_tables(tmp_path) == unbroken_study
+    shared = mpirun("-np", ranks, fabtrace.path, "match", fab, "--json")
+    assert json.loads(shared.stdout) == fabtrace.json("match", fab)
+
+
+def test_a_killed_study_resumes(fabtrace, fab, unbroken_study, tmp_path):
+    call = ["study", fab, "-o", tmp_path]
+    kill_midway(fabtrace, call, tmp_path)
+    assert "Resumed: 0 " not in (messages := fabtrace.run(*call, "--resume").stderr)
+    assert "Resumed: " in messages
+    assert study_tables(tmp_path) == unbroken_study
+    assert not (tmp_path / "checkpoints").exists()
+
+
+def test_a_study_with_other_settings_starts_afresh(fabtrace, fab, tmp_path):
+    call = ["study", fab, "-o", tmp_path]
+    kill_midway(fabtrace, call, tmp_path)
+    assert "Resumed: 0 " in fabtrace.run(*call, "--resume", "--alpha", 0.002).stderr

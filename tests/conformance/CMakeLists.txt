@@ -1,6 +1,7 @@
 # The suite is compiled once, and linked with one backend in each program.
 file(GLOB conformance_sources CONFIGURE_DEPENDS *_test.cpp)
 add_library(conformance_suite OBJECT ${conformance_sources})
+fabtrace_unify(conformance_suite)
 target_link_libraries(conformance_suite PUBLIC test_support)
 
 add_executable(test_conformance_cpu on_cpu.cpp)

@@ -1,33 +1,19 @@
 #include <algorithm>
-#include <cmath>
 #include <limits>
 
 #include "host/detect/gte/gte_model.hpp"
-#include "io/hdf5.hpp"
+#include "host/detect/stored_values.hpp"
 
 namespace fabtrace::detect::gte {
 namespace {
-
-void write_matrix(io::H5Group& group, const std::string& name, const Matrix& matrix) {
-  group.write(name, matrix.values, {matrix.rows, matrix.columns});
-}
 
 void write_band(io::H5Group& group, const std::string& name, const Band& band) {
   write_matrix(group, name + "_mean", band.mean);
   write_matrix(group, name + "_deviation", band.deviation);
 }
 
-std::vector<double> read_finite(const io::H5Group& group, const std::string& name,
-                                const io::Shape& shape) {
-  std::vector<double> values = group.read<double>(name, shape);
-  if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); })) {
-    group.fail(name + " holds a value that is not finite");
-  }
-  return values;
-}
-
-Matrix read_matrix(const io::H5Group& group, const std::string& name, std::size_t rows,
-                   std::size_t columns) {
+Matrix read_sized(const io::H5Group& group, const std::string& name, std::size_t rows,
+                  std::size_t columns) {
   Matrix matrix;
   matrix.values = read_finite(group, name, {rows, columns});
   matrix.rows = rows;
@@ -37,18 +23,12 @@ Matrix read_matrix(const io::H5Group& group, const std::string& name, std::size_
 
 Band read_band(const io::H5Group& group, const std::string& name, std::size_t rows,
                std::size_t columns) {
-  Band band{read_matrix(group, name + "_mean", rows, columns),
-            read_matrix(group, name + "_deviation", rows, columns)};
+  Band band{read_sized(group, name + "_mean", rows, columns),
+            read_sized(group, name + "_deviation", rows, columns)};
   if (std::ranges::any_of(band.deviation.values, [](double value) { return value < 0; })) {
     group.fail(name + "_deviation holds a negative value");
   }
   return band;
-}
-
-double read_positive(const io::H5Group& group, const std::string& name) {
-  const double value = group.number(name);
-  if (!(value > 0) || !std::isfinite(value)) group.fail(name + " is not a positive number");
-  return value;
 }
 
 int read_count(const io::H5Group& group, const std::string& name, std::int64_t most) {
@@ -99,8 +79,7 @@ AlarmFilter read_filter(const io::H5Group& group, const Moments& moments) {
 
 void GteModel::write(io::H5Group& group) const {
   const auto& [alignment, steps, moments, limits, filter] = parameters_;
-  io::H5Group warp = group.create_group("alignment");
-  align::write_alignment(alignment, warp);
+  write_own_alignment(group, alignment);
   group.write_strings("steps", steps);
   group.write("centre", moments.centre);
   write_matrix(group, "weights", moments.weights);
@@ -117,15 +96,14 @@ void GteModel::write(io::H5Group& group) const {
 }
 
 std::unique_ptr<GroupModel> read_gte(const io::H5Group& group, std::size_t sensors) {
-  Parameters model{align::read_alignment(group.group("alignment")), group.read_strings("steps")};
+  Parameters model{read_own_alignment(group, sensors), group.read_strings("steps")};
   const std::size_t instants = model.alignment.reference.rows;
   const io::Shape shape = group.shape("weights");
-  if (model.alignment.reference.columns != sensors || shape.size() != 2 || shape[1] < 1 ||
-      shape[1] > sensors) {
+  if (shape.size() != 2 || shape[1] < 1 || shape[1] > sensors) {
     group.fail("its arrays do not fit its sensors");
   }
   model.moments = {read_finite(group, "centre", {sensors}),
-                   read_matrix(group, "weights", sensors, shape[1]),
+                   read_sized(group, "weights", sensors, shape[1]),
                    read_band(group, "component", instants, shape[1]),
                    read_band(group, "sensor", instants, sensors),
                    read_band(group, "level", model.steps.size(), sensors),

@@ -1,11 +1,9 @@
 #include "host/detect/gte/gte_model.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 
+#include "host/detect/constant_sensors.hpp"
 #include "host/runs/steps.hpp"
 
 namespace fabtrace::detect::gte {
@@ -15,19 +13,14 @@ bool is_constant(const Moments& moments, std::size_t sensor) {
   return moments.sensors.deviation(0, sensor) == 0;
 }
 
-void note_moved_constants(const Suspect& suspect, const Moments& moments, RunResult& result) {
-  const RunSet& runs = suspect.runs;
-  for (std::size_t sensor = 0; sensor < runs.width(); ++sensor) {
+ConstantSensors constants_of(const Moments& moments) {
+  ConstantSensors constants;
+  for (std::size_t sensor = 0; sensor < moments.centre.size(); ++sensor) {
     if (!is_constant(moments, sensor)) continue;
-    const double usual = moments.centre[sensor];
-    for (auto row = runs.offsets[suspect.run]; row < runs.offsets[suspect.run + 1]; ++row) {
-      const double value = runs.values[row * runs.width() + sensor];
-      if (value == usual) continue;
-      result.notes.push_back(fmt::format("{} was always {} in training, and here reads {}",
-                                         runs.catalog.sensors[sensor], usual, value));
-      break;
-    }
+    constants.sensors.push_back(sensor);
+    constants.values.push_back(moments.centre[sensor]);
   }
+  return constants;
 }
 
 }  // namespace
@@ -48,7 +41,7 @@ RunResult judge(const Suspect& suspect, const Moments& moments, Parameters& mode
     result.alarm = model.filter.confirms(measured, limits, moments.components.mean.rows);
     result.causes = localise(suspect, moments, model, backend);
   }
-  note_moved_constants(suspect, moments, result);
+  result.notes = constants_of(moments).notes(suspect.runs, suspect.run);
   return result;
 }
 
