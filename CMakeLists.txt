@@ -17,10 +17,10 @@ add_subdirectory(io)
 add_subdirectory(host)
 
 # Parts that need a toolkit of their own, and packaging.
-include(Cuda OPTIONAL)
-include(Mpi OPTIONAL)
-include(Report OPTIONAL)
-include(Package OPTIONAL)
+include(Cuda)
+include(Mpi)
+include(Report)
+include(Package)
 
 if(FABTRACE_TESTS)
   enable_testing()

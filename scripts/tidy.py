@@ -72,7 +72,9 @@ def main() -> int:
     work = sorted(grouped.items(), key=lambda item: -len(item[1]))
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         passed = list(pool.map(lambda item: check(item[0][1], item[1]), work))
-    print(f"clang-tidy: {sum(map(len, grouped.values()))} sources, {passed.count(False)} units fail")
+    print(
+        f"clang-tidy: {sum(map(len, grouped.values()))} sources, {passed.count(False)} units fail"
+    )
     return 0 if passed and all(passed) else 1
 
 

@@ -19,7 +19,11 @@ class Program:
 
     def run(self, *arguments, code=0, **options):
         done = subprocess.run(
-            [self.path, *map(str, arguments)], capture_output=True, text=True, check=False, **options
+            [self.path, *map(str, arguments)],
+            capture_output=True,
+            text=True,
+            check=False,
+            **options,
         )
         assert done.returncode == code, done.stderr
         return done

@@ -36,7 +36,9 @@ def test_links_lead_somewhere():
             assert path.exists(), f"{page.name} links to {target}"
             if anchor:
                 headings = re.findall(r"^#+ (.*)", path.read_text(), re.M)
-                slugs = [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+                slugs = [
+                    re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings
+                ]
                 assert anchor in slugs, f"{page.name} links to {target}#{anchor}"
 
 

@@ -1,4 +1,4 @@
-"""A whole study from a store, at two sizes, and its fault detection against NumPy and dtaidistance."""
+"""A study from a store at two sizes, and its fault detection against NumPy and dtaidistance."""
 
 import json
 import sys
@@ -98,7 +98,9 @@ def compare_scoring(folder: Path) -> harness.Result:
     store, model = generate(folder / "few.h5", COMPARED_CHAMBERS), folder / "model.h5"
     baseline = ",".join(f"W{run + 1:06}" for run in range(BASELINE * COMPARED_CHAMBERS))
     flags = ["--backend", "cpu", "--threads", "1"]
-    fit = harness.run_program("fit", store, "--where", f"run={baseline}", "-o", model, *flags, repeats=3)
+    fit = harness.run_program(
+        "fit", store, "--where", f"run={baseline}", "-o", model, *flags, repeats=3
+    )
     score = harness.run_program("score", store, "--model", model, "--json", *flags, repeats=3)
     script = harness.timed(lambda: score_with_numpy(store, model), 1, warm_up=lambda: None)
     assert script.value == {run["run"]: run["gte"] for run in json.loads(score.stdout)["runs"]}
@@ -116,7 +118,13 @@ def compare() -> list[harness.Result]:
     return [
         scoring,
         harness.Result(f"study of {count} runs, seconds", small.seconds, 15, at_most=True),
-        harness.Result("ten times the runs and chambers, time", large.seconds / small.seconds, 11, True, f"{large.seconds:.3g} s"),
+        harness.Result(
+            "ten times the runs and chambers, time",
+            large.seconds / small.seconds,
+            11,
+            True,
+            f"{large.seconds:.3g} s",
+        ),
         harness.Result("its peak memory over --memory 1G", large.peak_bytes / GIB, 1, at_most=True),
     ]
 

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "io/text/names.hpp"
+#include "io/text/usual_names.hpp"
 
 namespace fabtrace::changes {
 namespace {
@@ -20,7 +21,7 @@ Place usual_run_column(const TableReader& reader) {
 }
 
 Place first_date_column(const TableReader& reader) {
-  const Place named = reader.guess({"start", "start_time", "date", "timestamp", "time"});
+  const Place named = reader.guess(io::kStartNames);
   if (named && reader.kind(*named) == ColumnKind::date) return named;
   for (std::size_t column = 0; column < reader.names().size(); ++column) {
     if (reader.kind(column) == ColumnKind::date) return column;
@@ -94,9 +95,8 @@ TableLayout feature_layout(const TableReader& reader, const ReadOptions& options
       layout.run.push_back(*column);
     }
   }
-  layout.chamber = role(roles.chamber, "--chamber",
-                        reader.guess({"chamber", "chamber_id", "tool", "tool_id", "equipment"}));
-  layout.recipe = role(roles.recipe, "--recipe", reader.guess({"recipe", "recipe_id", "ppid"}));
+  layout.chamber = role(roles.chamber, "--chamber", reader.guess(io::kChamberNames));
+  layout.recipe = role(roles.recipe, "--recipe", reader.guess(io::kRecipeNames));
   layout.start = role(roles.start, "--start", first_date_column(reader));
   role(roles.time, "--time", std::nullopt);
   if (!guesses.empty()) layout.notes.push_back("guessed" + guesses);

@@ -117,7 +117,7 @@ std::string note_lines(const GroupChanges& group) {
   return text;
 }
 
-std::string group_text(const GroupChanges& group, bool all) {
+std::string group_changes_text(const GroupChanges& group, bool all) {
   const auto significant = std::count_if(group.fused.begin(), group.fused.end(),
                                          [](const auto& change) { return change.significant; });
   const bool named = !group.chamber.empty() || !group.recipe.empty();
@@ -195,7 +195,7 @@ Json changes_json(const ChangeReport& report) {
 std::string changes_text(const ChangeReport& report, bool all) {
   std::string text;
   for (const GroupChanges& group : report.groups) {
-    text += (text.empty() ? "" : "\n") + group_text(group, all);
+    text += (text.empty() ? "" : "\n") + group_changes_text(group, all);
   }
   return text;
 }

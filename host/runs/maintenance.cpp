@@ -9,13 +9,14 @@
 
 #include "io/table_reader.hpp"
 #include "io/text/names.hpp"
+#include "io/text/usual_names.hpp"
 
 namespace fabtrace {
 
 std::vector<Maintenance> read_maintenance(const std::filesystem::path& path,
                                           const TextOptions& options) {
   io::TableReader table(path, options);
-  auto chamber = table.guess({"chamber", "chamber_id", "module", "tool", "tool_id", "equipment"});
+  auto chamber = table.guess(io::kChamberNames);
   auto date = table.guess({"date", "end", "end_time", "time", "timestamp", "datetime", "start"});
   if (table.names().size() == 2) {
     if (!date) date = chamber == 1 || table.kind(0) == io::ColumnKind::date ? 0 : 1;

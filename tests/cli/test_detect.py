@@ -35,7 +35,9 @@ def score(fabtrace, model, tmp_path):
 def assert_like_oracle(results, detector, runs):
     expected = [detector.score(run) for run in runs]
     assert [result["gte"] for result in results] == [gte for gte, _ in expected]
-    assert [result["level"] for result in results] == pytest.approx([level for _, level in expected])
+    assert [result["level"] for result in results] == pytest.approx(
+        [level for _, level in expected]
+    )
     assert results[0]["gte_limit"] == detector.gte_limit
     assert results[0]["level_limit"] == pytest.approx(detector.level_limit)
 
@@ -50,7 +52,11 @@ def test_statistics_and_limits_equal_the_oracle(score, oracle):
 
 def test_a_campaign_of_lam9600_equals_the_oracle(fabtrace, data, oracle, tmp_path):
     table = lam_wafers(data).query("experiment == 29")
-    sensors = [name for name in table if name not in ("wafer", "experiment", "fault", "Time", "Step Number")]
+    sensors = [
+        name
+        for name in table
+        if name not in ("wafer", "experiment", "fault", "Time", "Step Number")
+    ]
     path = write_runs(tmp_path / "29.csv", [table])
     fabtrace.run("fit", path, *LAM_ROLES, "--where", "fault=none", "-o", tmp_path / "model.h5")
     results = fabtrace.json("score", path, *LAM_ROLES, "--model", tmp_path / "model.h5")["runs"]
@@ -96,7 +102,9 @@ def test_the_level_test_sees_a_shift_that_gte_misses(fabtrace, score, tmp_path):
     shift(runs[0], "flow", 1, 0.15)
     assert flagged(score(runs)) == {"A0"}
     alone = tmp_path / "alone.h5"
-    fabtrace.run("fit", write_runs(tmp_path / "good.csv", good_runs(60)), "--no-level-test", "-o", alone)
+    fabtrace.run(
+        "fit", write_runs(tmp_path / "good.csv", good_runs(60)), "--no-level-test", "-o", alone
+    )
     assert flagged(score(runs, model=alone)) == set()
 
 
@@ -116,7 +124,12 @@ def test_short_runs_missing_steps_and_strange_chambers_are_incomplete(score):
     runs[0] = runs[0].iloc[16:24]
     runs[1] = runs[1].assign(step=1)
     results = score(runs)
-    assert [result["verdict"] for result in results] == ["incomplete", "incomplete", "ok", "incomplete"]
+    assert [result["verdict"] for result in results] == [
+        "incomplete",
+        "incomplete",
+        "ok",
+        "incomplete",
+    ]
     for index, words in [(0, "8 samples"), (1, "lacks step 2"), (3, "chamber B")]:
         assert words in results[index]["notes"][0]
 
@@ -179,8 +192,12 @@ def test_requalification_recentres_a_shifted_chamber(fabtrace, score, model, tmp
         run["power"] += 15
     shift(runs[3], "valve", 1, 50)  # One odd wafer is trimmed away.
     after = write_runs(tmp_path / "after.csv", runs)
-    groups = fabtrace.json("requalify", after, "--model", model, "-o", tmp_path / "new.h5")["groups"]
-    assert [(group["chamber"], group["passed"], group["runs"]) for group in groups] == [("A", True, 20)]
+    groups = fabtrace.json("requalify", after, "--model", model, "-o", tmp_path / "new.h5")[
+        "groups"
+    ]
+    assert [(group["chamber"], group["passed"], group["runs"]) for group in groups] == [
+        ("A", True, 20)
+    ]
     assert len(flagged(score(runs[20:]))) == 10
     assert flagged(score(runs[20:], model=tmp_path / "new.h5")) == set()
 
@@ -190,7 +207,9 @@ def test_requalification_fails_on_variance_and_keeps_the_model(fabtrace, score, 
     for run, size in zip(runs, np.linspace(-25, 25, 20), strict=True):
         shift(run, "valve", 2, size * NOISE[3])
     after = write_runs(tmp_path / "after.csv", runs)
-    [group] = fabtrace.json("requalify", after, "--model", model, "-o", tmp_path / "new.h5")["groups"]
+    [group] = fabtrace.json("requalify", after, "--model", model, "-o", tmp_path / "new.h5")[
+        "groups"
+    ]
     assert not group["passed"]
     assert (group["causes"][0]["sensor"], group["causes"][0]["step"]) == ("valve", "2")
     assert score(runs, model=tmp_path / "new.h5") == score(runs)
@@ -209,12 +228,16 @@ def test_requalification_fails_on_variance_and_keeps_the_model(fabtrace, score, 
     ],
 )
 def test_fit_refuses_with_the_remedy(fabtrace, model, tmp_path, flags, words):
-    assert words in fabtrace.refuses("fit", model.parent / "good.csv", "-o", tmp_path / "m.h5", *flags)
+    assert words in fabtrace.refuses(
+        "fit", model.parent / "good.csv", "-o", tmp_path / "m.h5", *flags
+    )
     assert not list(tmp_path.iterdir())
 
 
 def test_score_refuses_data_that_is_not_the_models(fabtrace, model, tmp_path):
-    lacking = write_runs(tmp_path / "lacking.csv", [run.drop(columns="valve") for run in good_runs(2)])
+    lacking = write_runs(
+        tmp_path / "lacking.csv", [run.drop(columns="valve") for run in good_runs(2)]
+    )
     assert "valve" in fabtrace.refuses("score", lacking, "--model", model)
     other = write_runs(tmp_path / "other.csv", good_runs(2, chamber="B"))
     assert "--chamber" in fabtrace.refuses("score", other, "--model", model)

@@ -5,7 +5,9 @@ import subprocess
 
 
 def subcommands(text):
-    return re.findall(r"^  ([a-z][a-z-]+) ", text.partition("Subcommands:")[2].partition("Example")[0], re.M)
+    return re.findall(
+        r"^  ([a-z][a-z-]+) ", text.partition("Subcommands:")[2].partition("Example")[0], re.M
+    )
 
 
 def test_every_command_has_an_example(fabtrace):

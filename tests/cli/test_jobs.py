@@ -157,7 +157,14 @@ def fab(fabtrace, tmp_path_factory):
 
 
 def study_tables(folder):
-    names = ["summary.json", "runs.csv", "findings.csv", "groups.csv", "chambers.csv", "changes.csv"]
+    names = [
+        "summary.json",
+        "runs.csv",
+        "findings.csv",
+        "groups.csv",
+        "chambers.csv",
+        "changes.csv",
+    ]
     return {name: (folder / name).read_text() for name in names}
 
 
@@ -168,7 +175,9 @@ def unbroken_study(fabtrace, fab):
 
 
 @pytest.mark.parametrize("ranks", [2, 3])
-def test_ranks_give_the_same_study_and_match(fabtrace, mpirun, fab, unbroken_study, tmp_path, ranks):
+def test_ranks_give_the_same_study_and_match(
+    fabtrace, mpirun, fab, unbroken_study, tmp_path, ranks
+):
     mpirun("-np", ranks, fabtrace.path, "study", fab, "-o", tmp_path)
     assert study_tables(tmp_path) == unbroken_study
     shared = mpirun("-np", ranks, fabtrace.path, "match", fab, "--json")

@@ -26,7 +26,9 @@ def test_r2_and_limits_equal_the_oracle(fabtrace, oracle, tmp_path):
         np.testing.assert_allclose(sensor["r2"], r2, atol=1e-9)
         found = [(fit["median_r2"], fit["limit"], fit["atypical"]) for fit in sensor["chambers"]]
         np.testing.assert_allclose(found, oracle.judge(r2), atol=1e-9)
-    assert [(fit["chamber"], fit["sensor"], fit["step"]) for fit in output["atypical"]] == [("C", "flow", "2")]
+    assert [(fit["chamber"], fit["sensor"], fit["step"]) for fit in output["atypical"]] == [
+        ("C", "flow", "2")
+    ]
 
 
 def test_gain_and_offset_are_listed_but_no_finding(fabtrace, tmp_path):

@@ -147,7 +147,9 @@ def test_threads_and_memory_change_nothing(fabtrace, study, tmp_path):
     store = tmp_path / "fab.h5"
     fabtrace.run("synth", "traces", "-o", store, "--chambers", 4, "--runs", 300, "--samples", 40)
     flags = ["--maintenance", tmp_path / "fab.maintenance.csv"]
-    assert study(store, *flags, "--threads", 1, "--memory", "8M") == study(store, *flags, "--threads", 3)
+    assert study(store, *flags, "--threads", 1, "--memory", "8M") == study(
+        store, *flags, "--threads", 3
+    )
 
 
 def test_bad_calls_are_refused_before_anything_is_written(fabtrace, tmp_path):

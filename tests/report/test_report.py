@@ -104,7 +104,9 @@ def test_a_healthy_fab_says_so_and_what_was_checked(fabtrace, tmp_path, open_rep
     store = tmp_path / "fab.h5"
     fabtrace.run("synth", "traces", *SMALL_FAB, "--no-faults", "-o", store)
     maintenance = tmp_path / "fab.maintenance.csv"
-    summary = fabtrace.json("study", store, "--maintenance", maintenance, "--no-changes", "-o", tmp_path)
+    summary = fabtrace.json(
+        "study", store, "--maintenance", maintenance, "--no-changes", "-o", tmp_path
+    )
     page = open_report(tmp_path / "report.html")
     assert page.inner_text("h1") == "Nothing needs action"
     assert page.locator(".finding").count() == 0

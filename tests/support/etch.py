@@ -38,7 +38,10 @@ def lam_wafers(data):
 
 
 def as_oracle_runs(oracle, runs, sensors=SENSORS, key="run", step="step"):
-    return [oracle.Run(run[key].iloc[0], run[step].to_numpy(), run[sensors].to_numpy(float)) for run in runs]
+    return [
+        oracle.Run(run[key].iloc[0], run[step].to_numpy(), run[sensors].to_numpy(float))
+        for run in runs
+    ]
 
 
 def flagged(results):
