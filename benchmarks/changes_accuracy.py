@@ -1,13 +1,17 @@
 """Prints the accuracy table of docs/changes.md: how often a chamber has a significant change."""
 
 import json
+import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from peers import harness
+
+sys.path.insert(0, str(Path(__file__).resolve().parent / "peers"))
+
+import harness
 
 CHAMBERS, RUNS, FEATURES = 20, 300, 100
 SHAPE = (CHAMBERS, RUNS, FEATURES)

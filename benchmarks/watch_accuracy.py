@@ -1,13 +1,17 @@
 """Prints the accuracy tables of docs/watch.md, from ten generated streams."""
 
 import json
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from peers import harness
+
+sys.path.insert(0, str(Path(__file__).resolve().parent / "peers"))
+
+import harness
 
 SEEDS = range(1, 11)
 SPECS = ("--lsl", 9.7, "--usl", 10.3)

@@ -1,7 +1,7 @@
-"""Runs clang-tidy on every compiled source, or on those under the given paths.
+"""Runs clang-tidy on every source, or on those under the given paths.
 
-Most of clang-tidy's time goes into library headers, so the sources of one folder are checked as one
-translation unit. Their file-local names must therefore differ.
+Most of clang-tidy's time goes into library headers, so the sources of one component are checked as
+one translation unit. Their file-local names must therefore differ.
 """
 
 import json
@@ -17,7 +17,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("FABTRACE_BUILD", ROOT / "build"))
-OUR_FILES = f"^{re.escape(str(ROOT))}/(benchmarks|host|include|io|kernels|tests)/"
+FOLDERS = ("benchmarks", "host", "include", "io", "kernels", "tests")
+OUR_FILES = f"^{re.escape(str(ROOT))}/({'|'.join(FOLDERS)})/"
+# Sources that define what a neighbour defines too, or that are built outside this build.
+OWN_PROGRAM = r"^(int main\(|extern .* LLVMFuzzerTestOneInput\(|\S.* backend_under_test\(\) \{)"
 KEPT_FLAGS = ("-I", "-D", "-std=", "-fopenmp")
 KEPT_PAIRS = ("-isystem", "-include")
 
@@ -33,25 +36,48 @@ def preprocessor_flags(command: str) -> Flags:
     return tuple(kept)
 
 
-def bundles(chosen: list[Path]) -> dict[tuple[Path, Flags], list[Path]]:
-    grouped: dict[tuple[Path, Flags], list[Path]] = defaultdict(list)
-    seen = set()
+def compiled_sources() -> dict[Path, Flags]:
+    found: dict[Path, Flags] = {}
     for entry in json.loads((BUILD / "compile_commands.json").read_text()):
-        source = Path(entry["file"]).resolve()
-        wanted = any(source.is_relative_to(path) for path in chosen)
         # CUDA sources are checked as the host harness compiles them.
-        if not wanted or source in seen or BUILD in source.parents or "nvcc" in entry["command"]:
+        if "nvcc" in entry["command"]:
             continue
-        seen.add(source)
-        flags = preprocessor_flags(entry["command"])
-        if "hwy/foreach_target.h" in source.read_text():
-            grouped[source, (*flags, "-DHWY_COMPILE_ONLY_STATIC")].append(source)
+        sources = [Path(entry["file"])]
+        if sources[0].parent.name == "Unity":
+            sources = [*map(Path, re.findall(r'#include "(.*)"', sources[0].read_text()))]
+        for source in sources:
+            found.setdefault(source.resolve(), preprocessor_flags(entry["command"]))
+    return found
+
+
+def component(source: Path) -> Path:
+    """Such as host/detect or tests/host; all of io is one."""
+    parts = source.parent.relative_to(ROOT).parts
+    return ROOT.joinpath(*parts[: 1 if parts[0] == "io" else 2])
+
+
+def bundles(chosen: list[Path]) -> dict[tuple[Path, Flags], list[Path]]:
+    compiled = compiled_sources()
+    io_flags = compiled[ROOT / "io" / "table_reader.cpp"]
+    grouped: dict[tuple[Path, Flags], list[Path]] = defaultdict(list)
+    for source in sorted(path for folder in FOLDERS for path in (ROOT / folder).rglob("*")):
+        if source.suffix not in (".cpp", ".cu") or not any(map(source.is_relative_to, chosen)):
+            continue
+        text = source.read_text()
+        alone = re.search(OWN_PROGRAM, text, re.MULTILINE)
+        if source not in compiled and not alone:
+            print(f"clang-tidy: {source.relative_to(ROOT)} is not in this build, and is skipped")
+        elif "hwy/foreach_target.h" in text:
+            grouped[source, (*compiled[source], "-DHWY_COMPILE_ONLY_STATIC")].append(source)
         else:
-            grouped[source.parent, flags].append(source)
+            grouped[source if alone else component(source), compiled.get(source, io_flags)].append(
+                source
+            )
     return grouped
 
 
 def check(flags: Flags, sources: list[Path]) -> bool:
+
     with tempfile.NamedTemporaryFile("w", suffix=".cpp") as bundle:
         bundle.writelines(f'#include "{source}"\n' for source in sorted(sources))
         bundle.flush()

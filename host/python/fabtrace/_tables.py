@@ -77,7 +77,7 @@ def array_columns(runs: Sequence[ArrayLike], names: Sequence[str] | None) -> lis
                 f"run {index} has the shape {array.shape}; give each run as samples x sensors,"
                 " with the same sensors in all"
             )
-        (filled,) = np.isfinite(array).any(axis=1).nonzero()
+        filled = np.flatnonzero(np.isfinite(array).any(axis=1))
         if not filled.size:
             raise InputError(f"run {index} has no value; leave it out")
         # Rows of NaN at the end are padding, which the reader would fill in as a gap.

@@ -74,7 +74,8 @@ class _Detector(OutlierMixin, BaseEstimator):
         scores = -runs["severity"].to_numpy()
         # A count of instants that equals its limit is out of limit.
         beyond = np.minimum(scores, np.nextafter(self.offset_, -np.inf))
-        return np.where(runs["verdict"] == "out_of_limit", beyond, scores)
+        signed: Floats = np.where(runs["verdict"] == "out_of_limit", beyond, scores)
+        return signed
 
     def decision_function(self, X: Data) -> Floats:
         """`score_samples` less `offset_`: negative for the runs that are out of limit."""

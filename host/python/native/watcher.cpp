@@ -55,6 +55,7 @@ WatchOptions watch_options(Keywords& given) {
 Watcher make_watcher(const std::vector<std::string>& names, const nb::dict& options) {
   Keywords given(options);
   std::vector<WatchedColumn> columns;
+  columns.reserve(names.size());
   for (const std::string& name : names) columns.push_back({name});
   read_for_columns(given, "threshold", names, columns, &WatchedColumn::threshold);
   read_for_columns(given, "lsl", names, columns, &WatchedColumn::lower_spec);

@@ -53,14 +53,14 @@ TEST(Fusion, GivesThePapersTablesTwoAndFive) {
 TEST(Fusion, ChoosesByElbowThresholdOrCount) {
   ChangeOptions options = published_options();
   EXPECT_THAT(significant_places(fuse_changes(published_changes(), options)),
-              testing::ElementsAre(84));
+              ::testing::ElementsAre(84));
   options.threshold = 0.6;
   EXPECT_THAT(significant_places(fuse_changes(published_changes(), options)),
-              testing::ElementsAre(84, 133, 28));
+              ::testing::ElementsAre(84, 133, 28));
   options.threshold.reset();
   options.top = 2;
   EXPECT_THAT(significant_places(fuse_changes(published_changes(), options)),
-              testing::ElementsAre(84, 133));
+              ::testing::ElementsAre(84, 133));
 }
 
 TEST(Fusion, MergesNeighboursInDeviationsWithoutChaining) {

@@ -50,17 +50,18 @@ std::vector<double> rbf_scores(const OneClassSolution& solution, const Matrix& t
 TEST(OneClassSolver, AgreesWithScikitLearnOnThreePoints) {
   const Matrix training = points_in_a_plane({0, 0, 1, 0, 0, 2});
   const Matrix points = points_in_a_plane({0, 0, 1, 0, 0, 2, 0.4, 0.5, 3, 3});
-  EXPECT_THAT(rbf_scores(solve_in_memory(training, 0.02), training, points),
-              testing::Pointwise(testing::DoubleNear(1e-6), {0., 0., 0., -0.0661713, 0.4949220}));
   EXPECT_THAT(
-      rbf_scores(solve_in_memory(training, 0.9), training, points),
-      testing::Pointwise(testing::DoubleNear(1e-6), {0., 0., 0.1085397, -0.0515519, 0.5429804}));
+      rbf_scores(solve_in_memory(training, 0.02), training, points),
+      ::testing::Pointwise(::testing::DoubleNear(1e-6), {0., 0., 0., -0.0661713, 0.4949220}));
+  EXPECT_THAT(rbf_scores(solve_in_memory(training, 0.9), training, points),
+              ::testing::Pointwise(::testing::DoubleNear(1e-6),
+                                   {0., 0., 0.1085397, -0.0515519, 0.5429804}));
 }
 
 TEST(OneClassSolver, PutsIdenticalPointsOnTheBoundary) {
   const Matrix points = points_in_a_plane(std::vector<double>(20, 1.5));
   EXPECT_THAT(rbf_scores(solve_in_memory(points, 0.35), points, points),
-              testing::Each(testing::DoubleNear(0, 1e-12)));
+              ::testing::Each(::testing::DoubleNear(0, 1e-12)));
 }
 
 TEST(OneClassSolver, FoldsThatShareKernelRowsEqualSeparateSolutions) {

@@ -5,8 +5,8 @@
 namespace fabtrace {
 namespace {
 
-using testing::ElementsAre;
-using testing::IsEmpty;
+using ::testing::ElementsAre;
+using ::testing::IsEmpty;
 
 /// From the upper triangle in hundredths, row by row.
 Matrix r2_matrix(std::size_t chambers, const std::vector<int>& upper) {
