@@ -54,6 +54,10 @@ class Backend {
   [[nodiscard]] virtual std::string name() const = 0;
   /// Bytes that callers may still allocate, for sizing their batches.
   [[nodiscard]] virtual std::size_t free_memory() const = 0;
+  /// The number of series that keeps it busy; a larger batch would only fall out of its caches.
+  [[nodiscard]] virtual std::size_t full_batch() const { return SIZE_MAX; }
+  /// Whether its operations can read the caller's memory where it lies.
+  [[nodiscard]] virtual bool shares_memory() const { return false; }
   /// Waits for all queued work.
   virtual void finish() = 0;
 
@@ -87,6 +91,13 @@ class Backend {
     auto buffer = allocate<T>(static_cast<Index>(source.size()));
     write<T>(source, buffer);
     return buffer;
+  }
+
+  /// An upload that may be `source` itself, which must outlive it. It is only to be read.
+  template <class T>
+  Buffer<T> lend(const std::vector<T>& source) {
+    if (!shares_memory()) return upload(source);
+    return {{const_cast<T*>(source.data()), std::ssize(source)}, nullptr};
   }
 
   template <class T>

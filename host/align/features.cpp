@@ -41,7 +41,7 @@ FeatureRecipe feature_recipe(Derivative derivative, std::span<const std::int32_t
 }
 
 OwnedSeries upload_runs(const RunSet& runs, kernels::Backend& backend) {
-  return {backend.upload(runs.values), runs.offsets, static_cast<int>(runs.width())};
+  return {backend.lend(runs.values), runs.offsets, static_cast<int>(runs.width())};
 }
 
 void write_features(const kernels::Series& raw, std::span<const double> time,

@@ -32,6 +32,7 @@ struct OwnedSeries {
   [[nodiscard]] kernels::Series view() const { return {values, {}, offsets, width}; }
 };
 
+/// `runs` must outlive the result.
 OwnedSeries upload_runs(const RunSet& runs, kernels::Backend& backend);
 
 /// Writes `width` features for each row of `raw`, whose offsets start at 0.

@@ -15,6 +15,7 @@ void SensorMoments::add(const RunSet& runs) {
     sums.assign(width, 0);
     squares.assign(width, 0);
     for (const double* row = first; row < first + length * width; row += width) {
+#pragma omp simd
       for (std::size_t sensor = 0; sensor < width; ++sensor) {
         const double change = row[sensor] - first[sensor];
         sums[sensor] += change;

@@ -13,6 +13,8 @@ class ForwardingBackend : public kernels::Backend {
  public:
   [[nodiscard]] std::string name() const override { return target().name(); }
   [[nodiscard]] std::size_t free_memory() const override { return target().free_memory(); }
+  [[nodiscard]] std::size_t full_batch() const override { return target().full_batch(); }
+  [[nodiscard]] bool shares_memory() const override { return target().shares_memory(); }
   void finish() override { target().finish(); }
 
   kernels::WarpOps& warp() override { return target().warp(); }

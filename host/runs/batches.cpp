@@ -10,19 +10,24 @@ namespace fabtrace::runs {
 namespace {
 
 std::vector<std::span<const Piece>> plan_batches(const RunCatalog& catalog,
-                                                 std::span<const Piece> pieces, std::size_t most) {
+                                                 std::span<const Piece> pieces,
+                                                 const Engine& engine) {
+  const std::size_t most = batch_bytes(engine);
+  const std::size_t full = engine.backend().full_batch();
   std::vector<std::span<const Piece>> batches;
   std::size_t first = 0;
   std::size_t used = 0;
+  std::size_t count = 0;
   for (std::size_t piece = 0; piece < pieces.size(); ++piece) {
     std::size_t bytes = 0;
     for (const std::size_t run : pieces[piece].runs) bytes += loaded_bytes(catalog, run);
-    if (piece > first && used + bytes > most) {
+    if (piece > first && (used + bytes > most || count >= full)) {
       batches.push_back(pieces.subspan(first, piece - first));
       first = piece;
-      used = 0;
+      used = count = 0;
     }
     used += bytes;
+    count += pieces[piece].runs.size();
   }
   if (first < pieces.size()) batches.push_back(pieces.subspan(first));
   return batches;
@@ -45,14 +50,15 @@ std::size_t batch_bytes(const Engine& engine) {
 
 void add_pieces(std::vector<Piece>& pieces, const RunCatalog& catalog, const Piece& whole,
                 const Engine& engine) {
-  for (std::vector<std::size_t>& runs : chunk_runs(catalog, whole.runs, batch_bytes(engine))) {
+  for (std::vector<std::size_t>& runs :
+       chunk_runs(catalog, whole.runs, batch_bytes(engine), engine.backend().full_batch())) {
     pieces.push_back({whole.owner, std::move(runs), whole.sensors});
   }
 }
 
 void for_each_batch(const RunSource& source, std::span<const Piece> pieces, std::string_view task,
                     const Engine& engine, const BatchWork& work) {
-  const auto batches = plan_batches(source.catalog(), pieces, batch_bytes(engine));
+  const auto batches = plan_batches(source.catalog(), pieces, engine);
   const auto start_reading = [&](std::span<const Piece> batch) {
     const auto when = engine.threads() > 1 ? std::launch::async : std::launch::deferred;
     return std::async(when, [&source, batch] {

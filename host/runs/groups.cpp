@@ -81,12 +81,12 @@ std::size_t loaded_bytes(const RunCatalog& catalog, std::size_t run) {
 
 std::vector<std::vector<std::size_t>> chunk_runs(const RunCatalog& catalog,
                                                  std::span<const std::size_t> runs,
-                                                 std::size_t bytes) {
+                                                 std::size_t bytes, std::size_t most_runs) {
   std::vector<std::vector<std::size_t>> chunks;
   std::size_t used = 0;
   for (const std::size_t run : runs) {
     const std::size_t size = loaded_bytes(catalog, run);
-    if (chunks.empty() || used + size > bytes) {
+    if (chunks.empty() || used + size > bytes || chunks.back().size() == most_runs) {
       chunks.emplace_back();
       used = 0;
     }

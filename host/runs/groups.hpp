@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <string>
 #include <vector>
@@ -51,7 +52,8 @@ std::size_t loaded_bytes(const RunCatalog& catalog, std::size_t run);
 /// Cuts `runs` into consecutive pieces of at most `bytes` when loaded, and at least one run.
 std::vector<std::vector<std::size_t>> chunk_runs(const RunCatalog& catalog,
                                                  std::span<const std::size_t> runs,
-                                                 std::size_t bytes);
+                                                 std::size_t bytes,
+                                                 std::size_t most_runs = SIZE_MAX);
 
 /// 0, 1, ..., count - 1.
 std::vector<std::size_t> all_indices(std::size_t count);

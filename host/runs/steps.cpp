@@ -75,11 +75,12 @@ Matrix step_means(const RunSet& runs, std::span<const std::string> steps) {
       ++samples[position];
       double* sums = &means(run, position * width);
       const double* values = &runs.values[row * width];
+#pragma omp simd
       for (std::size_t sensor = 0; sensor < width; ++sensor) sums[sensor] += values[sensor];
     }
-    for (std::size_t cell = 0; cell < means.columns; ++cell) {
-      assert(samples[cell / width] > 0);
-      means(run, cell) /= samples[cell / width];
+    for (std::size_t step = 0; step < steps.size(); ++step) {
+      assert(samples[step] > 0);
+      for (double& sum : std::span(&means(run, step * width), width)) sum /= samples[step];
     }
   }
   return means;

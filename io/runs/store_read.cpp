@@ -75,6 +75,14 @@ RunCatalog read_catalog(const H5Group& root, const std::vector<std::int64_t>& of
   return catalog;
 }
 
+bool are_readings(std::span<const double> values) {
+  // NaN carries through the sum, and no single term can be larger than it.
+  double total = 0;
+#pragma omp simd reduction(+ : total) simdlen(8)
+  for (std::size_t at = 0; at < values.size(); ++at) total += std::abs(values[at]);
+  return total <= kLargestReading;
+}
+
 class StoredRuns : public RunSource::Storage {
  public:
   StoredRuns(const std::string& path, const ReadOptions& options)
@@ -127,6 +135,8 @@ class StoredRuns : public RunSource::Storage {
   void check(const RunSet& loaded, std::size_t run) const {
     const RunInfo& info = loaded.catalog.runs[run];
     const std::size_t width = loaded.width();
+    const bool all_finite = are_readings(
+        std::span(loaded.values).subspan(loaded.offsets[run] * width, info.samples * width));
     double previous = 0;
     for (std::int64_t sample = loaded.offsets[run]; sample < loaded.offsets[run + 1]; ++sample) {
       const double time = loaded.time[sample];
@@ -135,6 +145,7 @@ class StoredRuns : public RunSource::Storage {
         root_.fail("times go back, or a step has no label, in the run " + in_quotes(info.id));
       }
       previous = time;
+      if (all_finite) continue;
       for (std::size_t sensor = 0; sensor < width; ++sensor) {
         if (std::abs(loaded.values[sample * width + sensor]) <= kLargestReading) continue;
         if (std::ranges::binary_search(info.unusable, static_cast<std::int32_t>(sensor))) continue;

@@ -17,11 +17,14 @@ namespace fabtrace::kernels::cpu {
 namespace {
 
 constexpr std::align_val_t kCacheLine{64};
+/// Several vectors of series, so that sorting them by length still evens out the lanes.
+constexpr std::size_t kSeriesPerThread = 64;
 
 class CpuBackend final : public Backend {
  public:
   CpuBackend(int threads, std::size_t memory)
-      : memory_(memory),
+      : threads_(threads),
+        memory_(memory),
         warp_(make_warp_ops(threads)),
         multiway_(make_multiway_ops(threads)),
         segment_(make_segment_ops(threads)),
@@ -35,6 +38,8 @@ class CpuBackend final : public Backend {
   [[nodiscard]] std::size_t free_memory() const override {
     return memory_ - std::min(memory_, allocated_.load());
   }
+  [[nodiscard]] std::size_t full_batch() const override { return kSeriesPerThread * threads_; }
+  [[nodiscard]] bool shares_memory() const override { return true; }
   void finish() override {}
 
   WarpOps& warp() override { return *warp_; }
@@ -60,6 +65,7 @@ class CpuBackend final : public Backend {
     std::memcpy(target, source, bytes);
   }
 
+  std::size_t threads_;
   std::size_t memory_;
   std::atomic<std::size_t> allocated_ = 0;
   std::unique_ptr<WarpOps> warp_;

@@ -8,6 +8,7 @@
 
 #include "kernels/cpu/cpu_backend.hpp"
 #include "kernels/cpu/multiway_eigen.hpp"
+#include "kernels/cpu/wide.hpp"
 #include "kernels/parallel.hpp"
 #include "kernels/sort.hpp"
 
@@ -19,7 +20,8 @@ const double* slice_of(const Cube& cube, Index slice) {
 }
 
 /// One slice with `centre` taken from each row.
-void centre_slice(const Cube& cube, Index slice, const double* centre, std::vector<double>& out) {
+FABTRACE_WIDE void centre_slice(const Cube& cube, Index slice, const double* centre,
+                                std::vector<double>& out) {
   out.resize(cube.cells());
   const double* values = slice_of(cube, slice);
   for (Index row = 0; row < cube.cells(); row += cube.width) {
@@ -46,28 +48,55 @@ void mirror_lower_triangle(double* matrix, Index order) {
   }
 }
 
-/// Column means and deviations of `count` rows of `width` values, fetched by `row_at`.
-template <class RowAt>
-void column_moments(Index count, Index width, RowAt row_at, double* mean, double* deviation) {
+FABTRACE_WIDE void add_rows(const double* values, Index rows, Index width, double* sums) {
+  for (Index row = 0; row < rows; ++row, values += width) {
+#pragma omp simd
+    for (Index column = 0; column < width; ++column) sums[column] += values[column];
+  }
+}
+
+/// Means and deviations, over the chosen slices, of `width` cells from `first`.
+FABTRACE_WIDE void plain_moments(const Cube& cube, std::span<const Index> chosen, Index first,
+                                 Index width, double* mean, double* deviation) {
   std::fill_n(mean, width, 0.0);
   std::fill_n(deviation, width, 0.0);
-  for (Index row = 0; row < count; ++row) {
-    const double* values = row_at(row);
+  for (const Index slice : chosen) add_rows(slice_of(cube, slice) + first, 1, width, mean);
+  for (Index cell = 0; cell < width; ++cell) mean[cell] /= static_cast<double>(chosen.size());
+  for (const Index slice : chosen) {
+    const double* values = slice_of(cube, slice) + first;
 #pragma omp simd
-    for (Index column = 0; column < width; ++column) mean[column] += values[column];
-  }
-  for (Index column = 0; column < width; ++column) mean[column] /= static_cast<double>(count);
-  for (Index row = 0; row < count; ++row) {
-    const double* values = row_at(row);
-#pragma omp simd
-    for (Index column = 0; column < width; ++column) {
-      deviation[column] += (values[column] - mean[column]) * (values[column] - mean[column]);
+    for (Index cell = 0; cell < width; ++cell) {
+      deviation[cell] += (values[cell] - mean[cell]) * (values[cell] - mean[cell]);
     }
   }
-  const auto freedom = static_cast<double>(std::max<Index>(count - 1, 1));
-  for (Index column = 0; column < width; ++column) {
-    deviation[column] = std::sqrt(deviation[column] / freedom);
+  const auto freedom = static_cast<double>(std::max<Index>(std::ssize(chosen) - 1, 1));
+  for (Index cell = 0; cell < width; ++cell) deviation[cell] = std::sqrt(deviation[cell] / freedom);
+}
+
+/// Marks the cells of one slice that are outside their bands, and counts the instants with any.
+FABTRACE_WIDE std::int32_t mark_hits(const double* scores, Index instants, const GteBands& bands,
+                                     std::uint32_t* hits) {
+  const int components = bands.projection.components;
+  const int words = hit_words(components);
+  std::fill_n(hits, instants * words, 0U);
+  std::int32_t count = 0;
+  for (Index instant = 0; instant < instants; ++instant) {
+    const double* score = scores + instant * components;
+    const double* mean = bands.mean.data + instant * components;
+    const double* tolerance = bands.tolerance.data + instant * components;
+    // Hits are rare, so they are first looked for without a branch.
+    std::int64_t any = 0;
+#pragma omp simd reduction(| : any)
+    for (int at = 0; at < components; ++at)
+      any |= std::abs(score[at] - mean[at]) > tolerance[at] ? 1 : 0;
+    if (any == 0) continue;
+    ++count;
+    for (int at = 0; at < components; ++at) {
+      if (std::abs(score[at] - mean[at]) > tolerance[at])
+        hits[instant * words + at / 32] |= 1U << (at % 32);
+    }
   }
+  return count;
 }
 
 void span_moments(std::span<const double> values, double& mean, double& deviation) {
@@ -108,11 +137,7 @@ class CpuMultiway final : public MultiwayOps {
     const int width = cube.width;
     const auto rows = static_cast<double>(std::ssize(chosen) * cube.instants);
     sum_over_slices(chosen, mean, 1 / rows, [&](Index slice, double* sums, std::vector<double>&) {
-      const double* values = slice_of(cube, slice);
-      for (Index row = 0; row < cube.cells(); row += width) {
-#pragma omp simd
-        for (int column = 0; column < width; ++column) sums[column] += values[row + column];
-      }
+      add_rows(slice_of(cube, slice), cube.instants, width, sums);
     });
     sum_over_slices(chosen, covariance, 1 / (rows - 1),
                     [&](Index slice, double* sums, std::vector<double>& centred) {
@@ -144,14 +169,14 @@ class CpuMultiway final : public MultiwayOps {
     const Index count = std::ssize(chosen);
     assert(count > 2 * trim);
     // Trimming gathers a few cache lines of cells at a time; plain moments stream longer rows.
-    const Index block = trim > 0 ? 32 : 256;
+    const Index block = trim > 0 ? 32 : 512;
     std::vector<std::vector<double>> scratch(threads_);
     parallel_for(threads_, (cube.cells() + block - 1) / block, [&](Index item, int worker) {
       const Index first = item * block;
       const Index width = std::min(block, cube.cells() - first);
       const auto row_at = [&](Index row) { return slice_of(cube, chosen[row]) + first; };
       if (trim == 0) {
-        return column_moments(count, width, row_at, mean.data + first, deviation.data + first);
+        return plain_moments(cube, chosen, first, width, mean.data + first, deviation.data + first);
       }
       auto& columns = scratch[worker];
       columns.resize(width * count);
@@ -175,22 +200,9 @@ class CpuMultiway final : public MultiwayOps {
     std::vector<std::vector<double>> scores(threads_);
     parallel_for(threads_, std::ssize(chosen), [&](Index item, int worker) {
       scores[worker].resize(cube.instants * components);
-      const double* score = scores[worker].data();
       project_slice(cube, chosen[item], bands.projection, centred[worker], scores[worker].data());
-      std::uint32_t* word = hits.data + item * cube.instants * words;
-      std::fill_n(word, cube.instants * words, 0U);
-      std::int32_t count = 0;
-      for (Index instant = 0, cell = 0; instant < cube.instants; ++instant, word += words) {
-        bool any = false;
-        for (int component = 0; component < components; ++component, ++cell) {
-          if (std::abs(score[cell] - bands.mean.data[cell]) > bands.tolerance.data[cell]) {
-            word[component / 32] |= 1U << (component % 32);
-            any = true;
-          }
-        }
-        count += any ? 1 : 0;
-      }
-      counts.data[item] = count;
+      counts.data[item] = mark_hits(scores[worker].data(), cube.instants, bands,
+                                    hits.data + item * cube.instants * words);
     });
   }
 

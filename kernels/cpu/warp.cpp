@@ -6,12 +6,14 @@
 #include <vector>
 
 #include "kernels/cpu/cpu_backend.hpp"
+#include "kernels/cpu/wide.hpp"
 #include "kernels/parallel.hpp"
 
 namespace fabtrace::kernels::cpu {
 namespace {
 
-void scale_rows(const Series& raw, Index series, const FeatureSpec& spec, double* rows) {
+FABTRACE_WIDE void scale_rows(const Series& raw, Index series, const FeatureSpec& spec,
+                              double* rows) {
   const std::size_t chosen = spec.columns.size();
   const double* source = raw.values.data + raw.offsets[series] * raw.width;
   for (Index i = 0; i < raw.length(series); ++i, source += raw.width, rows += spec.width) {
@@ -21,8 +23,8 @@ void scale_rows(const Series& raw, Index series, const FeatureSpec& spec, double
   }
 }
 
-void take_slopes(Slope slope, const double* intervals, Index length, Index width,
-                 const double* rows, double* slopes) {
+FABTRACE_WIDE void take_slopes(Slope slope, const double* intervals, Index length, Index width,
+                               const double* rows, double* slopes) {
   if (length == 1) {
     std::fill_n(slopes, width, 0.0);
     return;
@@ -63,15 +65,19 @@ void merge_nearest(const DistanceTile& tile, Index row, const Neighbours& best) 
   }
 }
 
-void average_span(const double* rows, Index width, MatchedSpan span, double* mean) {
-  std::copy_n(rows + span.first * width, width, mean);
-  if (span.first == span.last) return;
-  for (Index row = span.first + 1; row <= span.last; ++row) {
+FABTRACE_WIDE void average_spans(const double* rows, Index width, View<const MatchedSpan> spans,
+                                 double* mean) {
+  for (Index instant = 0; instant < spans.size; ++instant, mean += width) {
+    const MatchedSpan span = spans.data[instant];
+    std::copy_n(rows + span.first * width, width, mean);
+    if (span.first == span.last) continue;
+    for (Index row = span.first + 1; row <= span.last; ++row) {
 #pragma omp simd
-    for (Index k = 0; k < width; ++k) mean[k] += rows[row * width + k];
+      for (Index k = 0; k < width; ++k) mean[k] += rows[row * width + k];
+    }
+#pragma omp simd
+    for (Index k = 0; k < width; ++k) mean[k] /= span.last - span.first + 1;
   }
-#pragma omp simd
-  for (Index k = 0; k < width; ++k) mean[k] /= span.last - span.first + 1;
 }
 
 class CpuWarp final : public WarpOps {
@@ -134,9 +140,8 @@ class CpuWarp final : public WarpOps {
     assert(spans.size >= raw.count() * instants && out.size >= raw.count() * instants * raw.width);
     parallel_for(threads_, raw.count(), [&](Index series, int /*worker*/) {
       const double* rows = raw.values.data + raw.offsets[series] * raw.width;
-      for (Index at = series * instants; at < (series + 1) * instants; ++at) {
-        average_span(rows, raw.width, spans.data[at], out.data + at * raw.width);
-      }
+      average_spans(rows, raw.width, spans.slice(series * instants, instants),
+                    out.data + series * instants * raw.width);
     });
   }
 

@@ -22,7 +22,8 @@ endif()
 
 # Contraction could flip ties in the warp, and differently on each backend.
 set(cxx_options -Wall -Wextra -Wshadow -Wno-missing-field-initializers -ffp-contract=off
-                -fno-math-errno -fno-semantic-interposition)
+                -fno-math-errno -fno-semantic-interposition -fvisibility-inlines-hidden
+                -fopenmp-simd)
 if(FABTRACE_WERROR)
   list(APPEND cxx_options -Werror)
 endif()
@@ -47,6 +48,8 @@ function(fabtrace_layer name)
   fabtrace_unify(${name})
   target_include_directories(${name} PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"
                                             "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>")
+  # Or the less optimised copy of a template that a front holds would stand in for the layer's.
+  target_link_options(${name} PRIVATE LINKER:-Bsymbolic-functions)
   if(NOT FABTRACE_SANITIZE)
     target_link_options(${name} PRIVATE LINKER:--no-undefined)
   endif()

@@ -55,9 +55,11 @@ float Recent::mean_gap(int intervals) const {
 
 Utilisation::Mark Utilisation::at(double time) const {
   if (marks_.empty() || time < marks_.front().time) return {.time = time};
-  Mark mark = time >= marks_.back().time
-                  ? marks_.back()
-                  : *(std::ranges::upper_bound(marks_, time, {}, &Mark::time) - 1);
+  // The times asked for are now, an hour ago and a day ago, so the walk is short.
+  std::size_t index = time >= marks_[hour_ago_].time ? hour_ago_ : 0;
+  if (time >= marks_.back().time) index = marks_.size() - 1;
+  while (index + 1 < marks_.size() && marks_[index + 1].time <= time) ++index;
+  Mark mark = marks_[index];
   mark.busy_time += mark.busy * (time - mark.time);
   mark.usable_time += mark.usable * (time - mark.time);
   mark.time = time;
@@ -70,7 +72,8 @@ void Utilisation::change(double now, int busy, int usable) {
   mark.busy += busy;
   mark.usable += usable;
   marks_.push_back(mark);
-  while (marks_.size() > 1 && marks_[1].time <= now - kDay) marks_.pop_front();
+  while (hour_ago_ + 1 < marks_.size() && marks_[hour_ago_ + 1].time <= now - kHour) ++hour_ago_;
+  for (; hour_ago_ > 0 && marks_[1].time <= now - kDay; --hour_ago_) marks_.pop_front();
 }
 
 float Utilisation::share(double now, double window) const {

@@ -52,6 +52,7 @@ class Utilisation {
   [[nodiscard]] Mark at(double time) const;
 
   std::deque<Mark> marks_;
+  std::size_t hour_ago_ = 0;  ///< The mark that held an hour before the last.
 };
 
 /// The index of the given decile, from 1 to 10, among `count` sorted values.

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <tuple>
 #include <unordered_set>
 #include <utility>
@@ -228,13 +229,21 @@ void order_lots(History& history) {
   history.moves = std::move(moves);
 }
 
-void sort_rows(std::vector<LogRow>& rows) {
+/// Rows are dealt out to their lots first, so that the time stays linear in their number.
+void sort_rows(std::vector<LogRow>& rows, std::size_t lots) {
+  std::vector<std::size_t> ends(lots + 1);
+  for (const LogRow& row : rows) ++ends[row.lot + 1];
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  std::vector<LogRow> dealt(rows.size());
+  for (const LogRow& row : rows) dealt[ends[row.lot]++] = row;
   const auto order = [](const LogRow& row) {
-    return std::tuple(row.lot, row.start, row.start == kNever ? row.arrival : 0,
-                      row.end > row.start, row.operation, row.tool, row.end, row.index);
+    return std::tuple(row.start, row.start == kNever ? row.arrival : 0, row.end > row.start,
+                      row.operation, row.tool, row.end, row.index);
   };
-  std::sort(rows.begin(), rows.end(),
-            [&](const LogRow& a, const LogRow& b) { return order(a) < order(b); });
+  for (std::size_t lot = 0, first = 0; lot < lots; first = ends[lot++]) {
+    std::ranges::sort(std::span(dealt).subspan(first, ends[lot] - first), {}, order);
+  }
+  rows = std::move(dealt);
 }
 
 }  // namespace
@@ -260,7 +269,7 @@ History make_history(const MoveLog& log, double until, Vocabulary names,
   for (LogRow& row : rows) {
     row = {row.index, row.arrival, row.start, row.end, lots(row), operations(row), tools(row)};
   }
-  sort_rows(rows);
+  sort_rows(rows, lot_names.size());
 
   history.moves.reserve(rows.size());
   double latest = -kNever;
@@ -292,7 +301,7 @@ History make_history(const MoveLog& log, double until, Vocabulary names,
     latest = std::max(latest, lot.last_seen);
     history.lots.push_back(std::move(lot));
   }
-  rows = {};
+  rows = std::vector<LogRow>();
   order_lots(history);
   history.from = history.lots.front().start;
   history.until = until != kNever ? until : latest;
