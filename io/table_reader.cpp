@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -13,6 +14,7 @@
 #include "io/text/names.hpp"
 #include "io/text/rows_ahead.hpp"
 #include "io/text/short_decimal.hpp"
+#include "io/text/usual_names.hpp"
 
 namespace fabtrace::io {
 namespace {
@@ -20,6 +22,15 @@ namespace {
 constexpr double kNoValue = std::numeric_limits<double>::quiet_NaN();
 
 enum class RowRole { data, passed_over, remark };
+
+/// What opens the row that a spreadsheet adds under a table.
+bool is_total(std::string_view cell) {
+  constexpr std::array<std::string_view, 6> kWords{"total",       "totals", "subtotal",
+                                                   "grand total", "sum",    "average"};
+  if (cell.ends_with(':')) cell.remove_suffix(1);
+  if (cell.empty() || std::string_view("lLsSmMeE").find(cell.back()) == cell.npos) return false;
+  return std::ranges::count(kWords, lower_case(cell)) > 0;
+}
 
 }  // namespace
 
@@ -40,6 +51,8 @@ struct TableReader::State {
     for (const auto& word : options.missing) {
       if (const auto value = parse_number(word, '.')) sentinels.push_back(*value);
     }
+    lists_sensors =
+        !dialect.names.empty() && std::ranges::count(kSensorNames, name_key(dialect.names[0])) > 0;
     if (dialect.recoded) warn_of_code_page();
   }
 
@@ -92,6 +105,7 @@ struct TableReader::State {
       const bool sentence = first.find(' ') != std::string_view::npos && !read_date(first).any();
       if (width > 1 && settings.reading == Reading::whole && sentence) return RowRole::remark;
     }
+    if (width > 1 && !lists_sensors && is_total(text(0))) return RowRole::remark;
     if (cells[0].starts_with("# ") && cells.size() != width) return RowRole::passed_over;
     for (const auto& heading : dialect.heading_rows) {
       if (repeats(heading)) return RowRole::passed_over;
@@ -142,6 +156,7 @@ struct TableReader::State {
   std::int64_t remarks = 0;
   std::string first_remark;
   bool warned_of_code_page = false;
+  bool lists_sensors = false;  ///< In its first column, where "Total" is then a name.
 };
 
 TableReader::TableReader(const std::filesystem::path& path, const TextOptions& options,
@@ -192,8 +207,9 @@ bool TableReader::next() {
     }
   }
   if (const auto count = std::exchange(state.remarks, 0); count > 0) {
-    state.settings.monitor.warn(fmt::format("{}: lines of plain text left out: {}, first on {}",
-                                            source(), count, state.first_remark));
+    state.settings.monitor.warn(
+        fmt::format("{}: lines of plain text or totals left out: {}, first on {}", source(), count,
+                    state.first_remark));
   }
   return false;
 }

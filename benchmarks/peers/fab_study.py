@@ -12,15 +12,14 @@ import harness
 import numpy as np
 from dtaidistance import dtw_ndim
 from numpy.typing import NDArray
-from scipy import stats
 
 Array = NDArray[np.float64]
 
 RUNS, SAMPLES, SENSORS, BASELINE = 500, 200, 20, 100
 CHAMBERS = 4 if harness.QUICK else 40
 # The script's time is linear in the chambers, so both sides are timed on a few.
-COMPARED_CHAMBERS = 1 if harness.QUICK else 4
-ALPHA = 1e-3
+COMPARED_CHAMBERS = 1 if harness.QUICK else 8
+STEPS = 5
 GIB = 2**30
 
 
@@ -50,34 +49,34 @@ def slopes(values: Array) -> Array:
 def warp_features(run: Run, model: dict[str, Any]) -> Array:
     """One column for each step, so that matching two steps costs the step penalty."""
     scaled = slopes(run.values / model["scale"])[:, model["steering"]]
-    return np.ascontiguousarray(np.column_stack([scaled, np.eye(5)[run.steps] * np.sqrt(1e4 / 2)]))
+    return np.ascontiguousarray(
+        np.column_stack([scaled, np.eye(STEPS)[run.steps] * np.sqrt(1e4 / 2)])
+    )
 
 
-def score_chamber(runs: list[Run], reference: Run, model: h5py.Group) -> list[int]:
-    """Aligns the runs and counts GTE, with moments from the first of them."""
-    settings = {name: model[name][()] for name in ("scale", "steering")}
+def score_chamber(runs: list[Run], reference: Run, stored: h5py.Group) -> list[tuple[int, float]]:
+    """The GTE and the level statistic of each run."""
+    settings = {name: stored["alignment"][name][()] for name in ("scale", "steering")}
+    model = {name: item[()] for name, item in stored.items() if isinstance(item, h5py.Dataset)}
     target = warp_features(reference, settings)
     aligned = np.zeros((len(runs), *reference.values.shape))
-    for out, run in zip(aligned, runs, strict=True):
+    levels = np.zeros((len(runs), STEPS, SENSORS))
+    for out, level, run in zip(aligned, levels, runs, strict=True):
         path = np.array(dtw_ndim.warping_path(target, warp_features(run, settings), use_c=True))
         starts = np.flatnonzero(np.diff(path[:, 0], prepend=-1))
         out[:] = np.add.reduceat(run.values[path[:, 1]], starts) / np.bincount(path[:, 0])[:, None]
-    flat = aligned[:BASELINE].reshape(-1, SENSORS)
-    spread = flat.std(0, ddof=1)
-    loadings = np.linalg.eigh(np.corrcoef(flat.T))[1]
-    scores = (aligned - flat.mean(0)) / spread @ loadings
-    raw = np.vstack([run.values for run in runs[:BASELINE]])
-    gaps = np.array([np.diff(np.unique(column)).min() for column in raw.T])
-    floor = np.abs(loadings).T @ (gaps / np.sqrt(3) / spread)
-    deviation = np.maximum(scores[:BASELINE].std(0, ddof=1), floor)
-    bound = stats.t.isf(ALPHA / 2, BASELINE - 1) * np.sqrt(1 + 1 / BASELINE)
-    hits = np.abs(scores - scores[:BASELINE].mean(0)) > bound * deviation
-    return [int(count) for count in hits.any(2).sum(1)]
+        starts = np.flatnonzero(np.diff(run.steps, prepend=-1))
+        level[:] = np.add.reduceat(run.values, starts) / np.bincount(run.steps)[:, None]
+    scores = (aligned - model["centre"]) @ model["weights"]
+    tolerance = stored.attrs["bound"] * model["component_deviation"]
+    counts = (np.abs(scores - model["component_mean"]) > tolerance).any(2).sum(1)
+    z = np.abs(levels - model["level_mean"]) / model["level_deviation"]
+    return list(zip(counts, z.max((1, 2)) / stored.attrs["level_bound"], strict=True))
 
 
-def score_with_numpy(store: Path, model: Path) -> dict[str, int]:
-    """It is handed fabtrace's reference, scale and steering sensors, and calibrates nothing."""
-    counts: dict[str, int] = {}
+def score_with_numpy(store: Path, model: Path) -> dict[str, tuple[int, float]]:
+    """Unlike the command, it names no causes, filters no alarms and prints nothing."""
+    counts: dict[str, tuple[int, float]] = {}
     with h5py.File(store) as file, h5py.File(model) as models:
         offsets, values, steps = (file[name][()] for name in ("offsets", "values", "step"))
         ids, chambers = (np.array(file[name].asstr()) for name in ("run", "chamber"))
@@ -89,7 +88,7 @@ def score_with_numpy(store: Path, model: Path) -> dict[str, int]:
             own = ids[chambers == group.attrs["chamber"]]
             alignment = group["model/alignment"]
             reference = runs[alignment.attrs["reference_run"]]
-            found = score_chamber([runs[name] for name in own], reference, alignment)
+            found = score_chamber([runs[name] for name in own], reference, group["model"])
             counts.update(zip(own, found, strict=True))
     return counts
 
@@ -98,14 +97,14 @@ def compare_scoring(folder: Path) -> harness.Result:
     store, model = generate(folder / "few.h5", COMPARED_CHAMBERS), folder / "model.h5"
     baseline = ",".join(f"W{run + 1:06}" for run in range(BASELINE * COMPARED_CHAMBERS))
     flags = ["--backend", "cpu", "--threads", "1"]
-    fit = harness.run_program(
-        "fit", store, "--where", f"run={baseline}", "-o", model, *flags, repeats=3
-    )
-    score = harness.run_program("score", store, "--model", model, "--json", *flags, repeats=3)
-    script = harness.timed(lambda: score_with_numpy(store, model), 1, warm_up=lambda: None)
-    assert script.value == {run["run"]: run["gte"] for run in json.loads(score.stdout)["runs"]}
-    name = f"fit and score, {RUNS * COMPARED_CHAMBERS} runs, vs NumPy and dtaidistance"
-    return harness.speedup(name, fit.seconds + score.seconds, script.seconds, goal=10)
+    harness.run_program("fit", store, "--where", f"run={baseline}", "-o", model, *flags)
+    score = harness.run_program("score", store, "--model", model, "--json", *flags, repeats=5)
+    script = harness.timed(lambda: score_with_numpy(store, model), 2, warm_up=lambda: None)
+    runs = json.loads(score.stdout)["runs"]
+    ours = [(run["gte"], run["level"]) for run in runs]
+    np.testing.assert_allclose(ours, [script.value[run["run"]] for run in runs], rtol=1e-6)
+    name = f"align and score, {len(runs)} runs, vs NumPy and dtaidistance"
+    return harness.speedup(name, score.seconds, script.seconds, goal=10)
 
 
 def compare() -> list[harness.Result]:

@@ -16,6 +16,8 @@ constexpr double kMadToDeviation = 1.4826;
 constexpr double kPullIn = 3.0;
 constexpr double kWildDeviations = 8.0;
 constexpr double kMostCorrelation = 0.98;
+/// In standardised values, differences below this come from the arithmetic.
+constexpr double kArithmeticNoise = 1e-9;
 
 double median_in_place(std::span<double> values) {
   const auto middle = values.begin() + std::ssize(values) / 2;
@@ -73,7 +75,7 @@ Noise noise_of(const std::vector<Plateau>& plateaus, double least_deviation) {
     }
   }
   const auto levels = static_cast<double>(plateaus.size());
-  const double observed = scatter > 0 ? lagged / scatter : 0;
+  const double observed = std::sqrt(scatter / count) > kArithmeticNoise ? lagged / scatter : 0;
   // Each fitted level biases the estimate down by about (1 + 3 r) / n.
   const double correlation =
       std::clamp(observed + levels * (1 + 3 * observed) / count, 0.0, kMostCorrelation);
@@ -113,7 +115,6 @@ bool slope_fits_better(const Plateau& before, const Plateau& after) {
 }  // namespace
 
 double rounding_deviation(std::span<const double> values) {
-  constexpr double kArithmeticNoise = 1e-9;
   std::vector<double> sorted(values.begin(), values.end());
   kernels::sort_values(sorted);
   double least = sorted.back() - sorted.front();

@@ -8,11 +8,17 @@
 #include "fabtrace/changes.hpp"
 #include "host/changes/table_layout.hpp"
 #include "io/table_reader.hpp"
+#include "io/text/names.hpp"
 
 namespace fabtrace {
 namespace {
 
 using changes::TableLayout;
+
+struct StrayWords {
+  std::size_t count = 0;
+  std::string first;
+};
 
 FeatureTable empty_table(const io::TableReader& reader, const TableLayout& layout) {
   FeatureTable table;
@@ -29,7 +35,7 @@ std::string cell_or_empty(const io::TableReader& reader, std::optional<std::size
 
 /// A run with no id is named by its row, counting from 1.
 void add_row(FeatureTable& table, const io::TableReader& reader, const TableLayout& layout,
-             std::size_t row) {
+             std::size_t row, StrayWords& words) {
   std::string id;
   for (const std::size_t column : layout.run) {
     id += (column == layout.run.front() ? "" : "/") + std::string(reader.text(column));
@@ -38,7 +44,11 @@ void add_row(FeatureTable& table, const io::TableReader& reader, const TableLayo
   const double start = layout.start ? reader.date(*layout.start) : std::nan("");
   table.starts.push_back(std::isnan(start) ? std::nullopt : std::optional(start));
   for (std::size_t at = 0; at < layout.features.size(); ++at) {
-    table.features[at].values.push_back(reader.number(layout.features[at]));
+    const std::size_t column = layout.features[at];
+    const std::optional<double> value = reader.try_number(column);
+    if (!value && words.count++ == 0)
+      words.first = io::in_quotes(reader.text(column)) + " at " + reader.place(column);
+    table.features[at].values.push_back(value.value_or(std::nan("")));
   }
 }
 
@@ -68,7 +78,9 @@ bool sort_by_date(FeatureTable& table) {
   return true;
 }
 
-std::vector<FeatureTable> read_groups(io::TableReader& reader, const TableLayout& layout) {
+std::vector<FeatureTable> read_groups(io::TableReader& reader, const TableLayout& layout,
+                                      const Monitor& monitor) {
+  StrayWords words;
   const FeatureTable blank = empty_table(reader, layout);
   std::map<std::pair<std::string, std::string>, FeatureTable> groups;
   std::size_t row = 0;
@@ -83,7 +95,11 @@ std::vector<FeatureTable> read_groups(io::TableReader& reader, const TableLayout
     for (std::size_t back = empty_rows; back > 0 && layout.run.empty(); --back) {
       add_blank_row(table, row - back);
     }
-    add_row(table, reader, layout, row);
+    add_row(table, reader, layout, row, words);
+  }
+  if (words.count > 0) {
+    monitor.warn(fmt::format("words among numbers, read as no value: {}, such as {}", words.count,
+                             words.first));
   }
   if (groups.empty()) {
     throw InputError(reader.source() + (row == 0 ? " has no rows below its header"
@@ -102,7 +118,7 @@ std::vector<FeatureTable> read_groups(io::TableReader& reader, const TableLayout
 FeatureFile read_features(const std::filesystem::path& file, const ReadOptions& options) {
   io::TableReader reader(file, options.text, {.monitor = options.monitor});
   const TableLayout layout = changes::feature_layout(reader, options);
-  FeatureFile result{read_groups(reader, layout), layout.notes};
+  FeatureFile result{read_groups(reader, layout, options.monitor), layout.notes};
   if (std::ranges::count_if(result.tables, sort_by_date) > 0) {
     result.notes.push_back(
         fmt::format("rows were sorted by {}, and locations count in that order; --start none "
@@ -114,7 +130,7 @@ FeatureFile read_features(const std::filesystem::path& file, const ReadOptions& 
 
 FeatureTable read_quality(const std::filesystem::path& file, const Monitor& monitor) {
   io::TableReader reader(file, {}, {.monitor = monitor});
-  return std::move(read_groups(reader, changes::quality_layout(reader)).front());
+  return std::move(read_groups(reader, changes::quality_layout(reader), monitor).front());
 }
 
 }  // namespace fabtrace

@@ -150,6 +150,10 @@ int run_program(int argc, const char* const* argv) {
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {
+    if (app.get_subcommands().empty() && argc > 1 && argv[1][0] != '-') {
+      return report_failure(std::string(argv[1]) + " is not a command; fabtrace --help lists them",
+                            kBadInput);
+    }
     return report_failure(std::string(error.what()) + "; see " + help_command(app), kBadInput);
   }
   if (!invocation.run) {

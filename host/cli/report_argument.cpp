@@ -1,5 +1,7 @@
 #include "host/cli/report_argument.hpp"
 
+#include <algorithm>
+
 #include "host/cli/session.hpp"
 #include "host/jobs/jobs.hpp"
 #include "io/output_file.hpp"
@@ -44,6 +46,10 @@ report::Origin origin_of(const Session& session, report::Settings settings,
     // A pipe can't be read a second time.
     if (std::error_code unknown; !std::filesystem::is_regular_file(path, unknown)) continue;
     inputs.push_back({path, std::filesystem::file_size(path), io::file_checksum(path, {})});
+  }
+  for (const std::string& warning : session.warnings()) {
+    if (std::ranges::count(notes, warning, &DataNote::message) == 0)
+      notes.push_back({"warning", warning});
   }
   settings.emplace_back("Seed", std::to_string(session.engine().seed()));
   return {session.command_line(), session.engine().backend_name(), std::move(settings),

@@ -98,7 +98,10 @@ void Session::note(std::string_view message) {
 }
 
 void Session::warn(std::string_view message) {
+  constexpr std::size_t kMostKept = 100;
   jobs::relay_warning(message);
+  const std::lock_guard lock(warnings_mutex_);
+  if (warnings_.size() < kMostKept) warnings_.emplace_back(message);
   note("warning: " + std::string(message));
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -42,6 +43,8 @@ class Session {
   /// A line on stderr, unless --quiet.
   void note(std::string_view message);
   void warn(std::string_view message);
+  /// The first of those given so far, for a report.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
   /// Makes --fail-on-alarm exit with 3.
   void set_findings(bool any) { findings_ = any; }
@@ -51,6 +54,8 @@ class Session {
   SessionOptions options_;
   ProgressLine progress_;
   std::optional<Engine> engine_;
+  std::mutex warnings_mutex_;
+  std::vector<std::string> warnings_;
   bool findings_ = false;
 };
 

@@ -17,7 +17,9 @@ void warn_about_groups(Session& session, const StudyResult& result) {
     if (!group.model) continue;
     for (const std::string& warning : group.model->warnings) {
       if (++count > kMostWarnings) continue;
-      session.warn(present::group_text(group.chamber, group.recipe) + ": " + warning);
+      const bool named = !group.chamber.empty() || !group.recipe.empty();
+      session.warn((named ? present::group_text(group.chamber, group.recipe) + ": " : "") +
+                   warning);
     }
   }
   if (count > kMostWarnings) {
@@ -31,9 +33,10 @@ void deliver_study(Session& session, const present::StudyRecord& record,
                    const std::filesystem::path& folder) {
   present::write_study(record, folder);
   warn_about_groups(session, record.result);
-  session.set_findings(std::ranges::any_of(record.result.findings, [](const Finding& finding) {
-    return finding.priority != Priority::low;
-  }));
+  session.set_findings(present::none_judged(record.result.runs) ||
+                       std::ranges::any_of(record.result.findings, [](const Finding& finding) {
+                         return finding.priority != Priority::low;
+                       }));
   if (session.json()) {
     present::stream_summary(record, [&](std::string_view text) { session.write(text); });
   } else {

@@ -34,7 +34,8 @@ std::string lack_of_model(const Detector::State& state, const RunInfo& run) {
   std::vector<std::string> names;
   names.reserve(state.groups.size());
   for (const ModelledGroup& group : state.groups) {
-    names.push_back(runs::group_name(group.chamber, group.recipe));
+    const std::string name = runs::group_name(group.chamber, group.recipe);
+    names.push_back(group.chamber.empty() || group.recipe.empty() ? name : "(" + name + ")");
   }
   const bool unnamed = run.chamber.empty() && run.recipe.empty();
   throw InputError(fmt::format(

@@ -31,18 +31,19 @@ std::vector<std::size_t> ConstantSensors::varying(std::size_t width) const {
   return rest;
 }
 
-std::vector<std::string> ConstantSensors::notes(const RunSet& runs, std::size_t run) const {
-  std::vector<std::string> notes;
+void ConstantSensors::note_moves(const RunSet& runs, std::size_t run, RunResult& result) const {
   for (std::size_t index = 0; index < sensors.size(); ++index) {
     for (auto row = runs.offsets[run]; row < runs.offsets[run + 1]; ++row) {
       const double value = runs.values[row * runs.width() + sensors[index]];
       if (value == values[index]) continue;
-      notes.push_back(fmt::format("{} was always {} in training, and here reads {}",
-                                  runs.catalog.sensors[sensors[index]], values[index], value));
+      const std::string& name = runs.catalog.sensors[sensors[index]];
+      result.notes.push_back(fmt::format("{} was always {} in training, and here reads {}", name,
+                                         values[index], value));
+      result.moved_constants.push_back(
+          {name, runs.catalog.steps[runs.step[row]], 0, value - values[index]});
       break;
     }
   }
-  return notes;
 }
 
 void ConstantSensors::write(io::H5Group& group) const {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "fabtrace/runs.hpp"
+#include "fabtrace/detect.hpp"
 
 namespace fabtrace::io {
 class H5Group;
@@ -23,8 +23,8 @@ struct ConstantSensors {
 
   /// The rest of `width` sensors.
   [[nodiscard]] std::vector<std::size_t> varying(std::size_t width) const;
-  /// A note for each that moves in the run.
-  [[nodiscard]] std::vector<std::string> notes(const RunSet& runs, std::size_t run) const;
+  /// Tells `result` of each that moves in the run.
+  void note_moves(const RunSet& runs, std::size_t run, RunResult& result) const;
 
   void write(io::H5Group& group) const;
   static ConstantSensors read(const io::H5Group& group, std::size_t width);

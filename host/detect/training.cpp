@@ -43,6 +43,27 @@ void fit_within_memory(const RunCatalog& catalog, GroupFit& fit, const Engine& e
   fit.runs = runs::spread_evenly(fit.runs, count);
 }
 
+/// Sensors whose first reading rises from nearly every run to the next and, but for a reset, never
+/// falls. They leave their baseline by design.
+std::vector<std::string> counters_among(const RunSet& runs) {
+  constexpr std::size_t kLeastRuns = 12;
+  std::vector<std::string> counters;
+  for (std::size_t sensor = 0; sensor < runs.width() && runs.size() >= kLeastRuns; ++sensor) {
+    const auto opening = [&](std::size_t run) {
+      return runs.values[runs.offsets[run] * runs.width() + sensor];
+    };
+    std::size_t rises = 0;
+    std::size_t falls = 0;
+    for (std::size_t run = 1; run < runs.size(); ++run) {
+      rises += opening(run) > opening(run - 1) ? 1 : 0;
+      falls += opening(run) < opening(run - 1) ? 1 : 0;
+    }
+    if (2 * rises > runs.size() && 10 * falls < rises)
+      counters.push_back(runs.catalog.sensors[sensor]);
+  }
+  return counters;
+}
+
 void adopt(GroupFit& fit, const RunSet& loaded, Fitted fitted) {
   if (!fitted.model) {
     fit.failure = fitted.warnings.front();
@@ -56,6 +77,11 @@ void adopt(GroupFit& fit, const RunSet& loaded, Fitted fitted) {
     group.warnings.push_back(
         fmt::format("a baseline of {} runs gives wide limits; {} or more find smaller faults",
                     loaded.size(), kAdvisedRuns));
+  }
+  if (const auto counters = counters_among(loaded); !counters.empty()) {
+    group.warnings.push_back(fmt::format(
+        "these rise from run to run, as counters do: {}; leave counters out with --ignore",
+        io::list_names(counters)));
   }
   fit.held_out = std::move(fitted.held_out);
   for (std::size_t run = 0; run < loaded.size(); ++run) {

@@ -43,7 +43,7 @@ FABTRACE_MEMBERS(StudyOptions, detector, svm_for_wide_groups, baseline, baseline
 FABTRACE_MEMBERS(Cause, sensor, step, share, shift)
 FABTRACE_MEMBERS(Statistic, name, value, limit)
 FABTRACE_MEMBERS(RunResult, run, chamber, recipe, verdict, alarm, severity, statistics, causes,
-                 notes)
+                 notes, moved_constants)
 FABTRACE_MEMBERS(IncompleteRun, run, reason)
 FABTRACE_MEMBERS(GroupSummary, chamber, recipe, method, training_runs, instants, reference_run,
                  sensors, constant_sensors, steps, limits, left_out, warnings)

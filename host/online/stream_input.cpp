@@ -7,8 +7,10 @@
 #include <charconv>
 #include <cmath>
 #include <set>
+#include <utility>
 
 #include "io/text/names.hpp"
+#include "io/text/usual_names.hpp"
 
 namespace fabtrace::online {
 namespace {
@@ -41,6 +43,9 @@ StreamInput::StreamInput(StreamSettings settings)
       reader_(open_stream(settings_)),
       time_column_(time_column_of(reader_, settings_.time)) {
   for (const auto& name : settings_.columns) columns_.push_back(reader_.require(name, "--columns"));
+  for (const RunFilter& filter : settings_.where)
+    filter_columns_.push_back(reader_.require(filter.column, "--where"));
+  chamber_column_ = reader_.guess(io::kChamberNames);
   if (columns_.empty()) choose_columns();
   values_.resize(columns_.size());
 }
@@ -48,6 +53,8 @@ StreamInput::StreamInput(StreamSettings settings)
 void StreamInput::choose_columns() {
   const std::size_t width = reader_.names().size();
   std::set<std::size_t> unwanted{time_column_.value_or(width)};
+  unwanted.insert(filter_columns_.begin(), filter_columns_.end());
+  if (width > 1) unwanted.insert(chamber_column_.value_or(width));
   for (const auto& name : settings_.ignore) unwanted.insert(reader_.require(name, "--ignore"));
   for (const char* counter : {"index", "row", "id", "run", "wafer", "wafer_id", "lot", "slot"}) {
     if (width > 1) unwanted.insert(reader_.find(counter).value_or(width));
@@ -73,7 +80,8 @@ std::vector<std::string> StreamInput::names() const {
 
 bool StreamInput::next() {
   try {
-    if (!reader_.next()) return false;
+    if (!next_wanted_row()) return false;
+    check_chamber();
     read_cells();
   } catch (const io::BadRow& error) {
     readable_ = false;
@@ -90,6 +98,33 @@ bool StreamInput::next() {
     first_row_ = rows_;
   }
   return true;
+}
+
+bool StreamInput::next_wanted_row() {
+  const auto is_wanted = [this] {
+    for (std::size_t at = 0; at < filter_columns_.size(); ++at) {
+      const RunFilter& filter = settings_.where[at];
+      const bool named = std::ranges::count(filter.values, reader_.text(filter_columns_[at])) > 0;
+      if (named == filter.negated) return false;
+    }
+    return true;
+  };
+  while (reader_.next()) {
+    if (is_wanted()) return true;
+  }
+  return false;
+}
+
+void StreamInput::check_chamber() {
+  if (!chamber_column_ || reader_.names().size() == 1) return;
+  const std::string_view chamber = reader_.text(*chamber_column_);
+  if (chamber_.empty()) chamber_ = chamber;
+  if (chamber.empty() || chamber == chamber_) return;
+  settings_.monitor.warn(fmt::format(
+      "rows of {} and {} are watched as one series; watch each by itself with --where {}={}",
+      io::in_quotes(chamber_), io::in_quotes(chamber), reader_.names()[*chamber_column_],
+      chamber_));
+  chamber_column_.reset();
 }
 
 void StreamInput::read_cells() {
@@ -124,8 +159,11 @@ std::optional<double> StreamInput::seconds() const {
   try {
     const double seconds = reader_.date(*time_column_);
     return std::isnan(seconds) ? std::nullopt : std::optional(seconds);
-  } catch (const InputError&) {
+  } catch (const InputError& error) {
     // The time only labels events, so one that can't be read must not stop the watch.
+    if (!std::exchange(warned_of_time_, true)) {
+      settings_.monitor.warn(std::string("forecasts may give no time: ") + error.what());
+    }
     return std::nullopt;
   }
 }

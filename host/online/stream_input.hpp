@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "fabtrace/runs.hpp"
 #include "io/table_reader.hpp"
 
 namespace fabtrace::online {
@@ -18,7 +19,8 @@ struct StreamSettings {
   bool follow = false;
   std::vector<std::string> columns;  ///< Empty takes the numeric ones.
   std::vector<std::string> ignore;
-  std::string time;  ///< Guessed if empty; "none" turns it off.
+  std::string time;              ///< Guessed if empty; "none" turns it off.
+  std::vector<RunFilter> where;  ///< Rows that fail one are not counted.
   Monitor monitor;
 };
 
@@ -52,6 +54,8 @@ class StreamInput {
 
  private:
   void choose_columns();
+  bool next_wanted_row();
+  void check_chamber();
   void read_cells();
   void pass_over(std::int64_t rows);
   void report(const char* problem);
@@ -61,6 +65,10 @@ class StreamInput {
   io::TableReader reader_;
   std::vector<std::size_t> columns_;
   std::optional<std::size_t> time_column_;
+  std::vector<std::size_t> filter_columns_;
+  std::optional<std::size_t> chamber_column_;  ///< Until a second chamber has been warned of.
+  std::string chamber_;
+  mutable bool warned_of_time_ = false;
 
   std::vector<double> values_;
   bool readable_ = false;

@@ -23,4 +23,6 @@ void write_cycle_evaluation(const CycleTimeEvaluation& evaluation,
 /// Whether the forecast or a plain mean did better, in a sentence.
 std::string cycle_verdict(const CycleTimeEvaluation& evaluation);
 
+std::string interval_coverage_text(const Coverage& coverage);
+
 }  // namespace fabtrace::present

@@ -67,14 +67,6 @@ std::string forests_text(std::vector<WaitModelSummary> models) {
   return text + "\n\n" + table.str();
 }
 
-std::string coverage_text(const Coverage& coverage) {
-  const double open = 100 * (1 - coverage.inside - coverage.below - coverage.above);
-  return fmt::format(
-      "P10 to P90 held {:.0f}% of {} ({:.0f}% earlier, {:.0f}% later{}), {:.2f} days wide",
-      100 * coverage.inside, coverage.lots, 100 * coverage.below, 100 * coverage.above,
-      open < 0.5 ? "" : fmt::format(", {:.0f}% still open", open), coverage.mean_width);
-}
-
 std::string methods_text(const std::vector<MethodResult>& methods) {
   TextTable table({"method", "ME", "MAE", "RMSE", "fast MAE", "slow MAE", "p bias", "p<fixed",
                    "p<rolling", ""});
@@ -115,6 +107,14 @@ std::string sweeps_text(const std::vector<SweepPoint>& points) {
 }
 
 }  // namespace
+
+std::string interval_coverage_text(const Coverage& coverage) {
+  const double open = 100 * (1 - coverage.inside - coverage.below - coverage.above);
+  return fmt::format(
+      "P10 to P90 held {:.0f}% of {} ({:.0f}% earlier, {:.0f}% later{}), {:.2f} days wide",
+      100 * coverage.inside, coverage.lots, 100 * coverage.below, 100 * coverage.above,
+      open < 0.5 ? "" : fmt::format(", {:.0f}% still open", open), coverage.mean_width);
+}
 
 std::string cycle_model_text(const CycleTimeSummary& summary) {
   return fmt::format("{} moves from {} to {}\n", summary.moves, minute_text(summary.from),
@@ -177,11 +177,11 @@ std::string cycle_evaluation_text(const CycleTimeEvaluation& evaluation) {
         "{} have not finished, so these are the faster lots, which favours low forecasts.\n",
         unfinished);
   }
-  text += "New lots: " + coverage_text(evaluation.coverage) + "\n";
+  text += "New lots: " + interval_coverage_text(evaluation.coverage) + "\n";
   if (evaluation.remaining_coverage.lots > 0) {
-    text +=
-        fmt::format("Lots in the fab: {}; MAE {}\n", coverage_text(evaluation.remaining_coverage),
-                    hundredths(evaluation.remaining_mae));
+    text += fmt::format("Lots in the fab: {}; MAE {}\n",
+                        interval_coverage_text(evaluation.remaining_coverage),
+                        hundredths(evaluation.remaining_mae));
   }
   text += "\n" + methods_text(evaluation.methods);
   if (!evaluation.sweeps.empty()) text += "\n" + sweeps_text(evaluation.sweeps);

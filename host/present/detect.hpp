@@ -36,6 +36,9 @@ std::string requalifications_text(std::span<const Requalification> results);
 /// One row for each run, with its statistics and its leading cause.
 void write_runs_csv(std::span<const RunResult> results, const std::filesystem::path& path);
 
+/// Whether every run is incomplete, which must not pass for all being well.
+bool none_judged(std::span<const RunResult> results);
+
 /// "chamber A, recipe B", leaving out what the data does not name.
 std::string group_text(const std::string& chamber, const std::string& recipe);
 

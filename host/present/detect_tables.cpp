@@ -84,6 +84,11 @@ std::string verdict_counts_text(std::span<const RunResult> results) {
                      count(Verdict::incomplete));
 }
 
+bool none_judged(std::span<const RunResult> results) {
+  return std::ranges::count(results, Verdict::incomplete, &RunResult::verdict) ==
+         std::ssize(results);
+}
+
 std::string runs_text(std::span<const RunResult> results, bool all) {
   TextTable table({"run", "chamber", "verdict", "value/limit", "why"});
   for (const RunResult& result : results) {

@@ -35,20 +35,26 @@ bool goes_both_ways(const StudyResult& result, const Finding& finding) {
   return 4 * against > finding.runs.size();
 }
 
+/// "272.2 is 35 low" would read as two amounts.
+std::string subject_of(const Finding& finding) {
+  const bool numeric = finding.sensor.find_first_not_of("0123456789.") == std::string::npos;
+  return (numeric ? "Channel " : "") + finding.sensor;
+}
+
 std::string change_headline(const GroupChanges& changes, const Finding& finding,
                             const std::string& place) {
   const FeatureMove& move = changes.fused[finding.source].moves.front();
   const bool rose = finding.shift > 0;
   switch (changes.features[move.feature].feature.kind) {
     case FeatureKind::arc_length:
-      return fmt::format("{} became {}{}: its arc length went from {} to {}", finding.sensor,
+      return fmt::format("{} became {}{}: its arc length went from {} to {}", subject_of(finding),
                          rose ? "more restless" : "calmer", place, amount_text(move.level, ""),
                          amount_text(move.level + move.shift, ""));
     case FeatureKind::duration:
       return fmt::format("The time spent{} became {} {}", place, amount_text(finding.shift, "s"),
                          rose ? "longer" : "shorter");
     default:
-      return fmt::format("{} stepped {} by {}{}", finding.sensor, rose ? "up" : "down",
+      return fmt::format("{} stepped {} by {}{}", subject_of(finding), rose ? "up" : "down",
                          amount_text(finding.shift, finding.unit), place);
   }
 }
@@ -56,7 +62,8 @@ std::string change_headline(const GroupChanges& changes, const Finding& finding,
 }  // namespace
 
 std::string finding_kind_name(FindingKind kind) {
-  constexpr std::array kNames{"faulty_runs", "failed_maintenance", "odd_chamber", "process_change"};
+  constexpr std::array kNames{"faulty_runs",    "failed_maintenance", "odd_chamber",
+                              "process_change", "moved_constant",     "unjudged_runs"};
   return kNames.at(static_cast<std::size_t>(kind));
 }
 
@@ -72,20 +79,29 @@ std::string finding_headline(const StudyResult& result, const Finding& finding) 
   switch (finding.kind) {
     case FindingKind::failed_maintenance:
       return fmt::format("Since a maintenance, {} varies more{}: its deviation grew by {}",
-                         finding.sensor, place, amount);
+                         subject_of(finding), place, amount);
     case FindingKind::odd_chamber:
-      return fmt::format("{} has another shape than in the other chambers, up to {} {}{}",
-                         finding.sensor, amount, side, place);
+      return fmt::format(
+          "{} has another shape than in the other chambers: gain and offset aside, up to {} {}{}",
+          subject_of(finding), amount, side, place);
     case FindingKind::process_change:
       return change_headline(result.groups[finding.group].changes, finding, place);
+    case FindingKind::moved_constant:
+      return fmt::format("{} never moved in the baseline, and is now {} {}{}", subject_of(finding),
+                         amount, side, place);
+    case FindingKind::unjudged_runs:
+      if (!finding.sensor.empty())
+        return subject_of(finding) + " stopped reading, so runs went unjudged";
+      return "Runs in a row went unjudged; the first " +
+             result.runs[finding.runs.front()].notes.front();
     case FindingKind::faulty_runs:
       break;
   }
   if (finding.sensor.empty()) return "Out of limit, with no one sensor to blame";
   if (goes_both_ways(result, finding)) {
-    return fmt::format("{} strays by {} either way{}", finding.sensor, amount, place);
+    return fmt::format("{} strays by {} either way{}", subject_of(finding), amount, place);
   }
-  return fmt::format("{} is {} {}{}", finding.sensor, amount, side, place);
+  return fmt::format("{} is {} {}{}", subject_of(finding), amount, side, place);
 }
 
 std::string finding_extent(const StudyResult& result, const Finding& finding) {

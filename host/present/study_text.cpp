@@ -14,7 +14,9 @@ namespace {
 constexpr std::size_t kMostListed = 20;
 
 std::string findings_text(const StudyResult& result) {
-  if (result.findings.empty()) return "No findings.\n";
+  if (result.findings.empty()) {
+    return none_judged(result.runs) ? "No run could be judged.\n" : "No findings.\n";
+  }
   const bool one_recipe = result.matching.recipes.size() == 1;
   TextTable table({"rank", "priority", "chamber", "finding", "runs"});
   for (std::size_t rank = 0; rank < std::min(result.findings.size(), kMostListed); ++rank) {
@@ -43,9 +45,7 @@ std::string coverage_text(const StudyResult& result) {
   std::string text = verdict_counts_text(result.runs);
   if (marginal > 0) {
     text += fmt::format(
-        "{} of them are just out of limit, as a few good runs always are, and in "
-        "no finding.\n",
-        marginal);
+        "Just out of limit, as a few good runs always are, and in no finding: {}.\n", marginal);
   }
   if (!outliers.empty()) {
     text +=

@@ -160,7 +160,7 @@ void write_evaluation(const CycleTimeEvaluation& evaluation, const Origin& origi
                             {"verdict", verdict},
                             {"split", evaluation.split},
                             {"lateLots", evaluation.late_lots},
-                            {"inside", evaluation.coverage.inside},
+                            {"coverage", present::interval_coverage_text(evaluation.coverage)},
                             {"training", present::cycle_model_json(evaluation.training)},
                             {"methods", Json::array_of(evaluation.methods, errors_data)}});
   data.set("lots", lots_data(evaluation));

@@ -55,6 +55,7 @@ void check_maintenance(std::span<const Maintenance> maintenances, const RunCatal
   std::vector<std::string> unknown;
   std::ranges::set_difference(named, known, std::back_inserter(unknown));
   if (unknown.empty()) return;
+  if (unknown.front().empty()) unknown.front() = "a chamber with no name";
   const std::vector<std::string> chambers(known.begin(), known.end());
   monitor.warn(fmt::format("the maintenances of {} are not used: {}", io::list_names(unknown, 5),
                            chambers.back().empty()

@@ -120,7 +120,7 @@ Finding finding_of(FindingKind kind, const Episode& episode, std::vector<Cause> 
   // An intermittent fault is not over just because the last few runs were spared.
   const std::size_t usual_pause = (episode.back() - episode.front()) / episode.size();
   const std::size_t since_last = work.group->runs.size() - 1 - episode.back();
-  finding.ongoing = since_last <= (episode.size() < kLeastRecurrences ? 0 : 5 * (usual_pause + 1));
+  finding.ongoing = since_last <= (episode.size() < kEstablishedRuns ? 0 : 5 * (usual_pause + 1));
   return finding;
 }
 
@@ -202,11 +202,22 @@ bool is_explained(const FusedChange& change, const GroupWork& work) {
            finding.runs.size() >= kLeastRecurrences &&
            within(work.position(finding.runs.front()), work.position(finding.runs.back()),
                   reach + kNearby) &&
-           blames(finding.causes, sensor);
+           (finding.sensor == sensor || blames(finding.causes, sensor));
   };
   return std::ranges::any_of(work.breaks, is_its_maintenance) ||
          std::ranges::any_of(changes.fused, is_its_change) ||
          std::ranges::any_of(work.outcome.findings, is_its_fault);
+}
+
+/// A change lasts until its leading feature has come at least halfway back.
+std::size_t end_of(const FusedChange& change, const GroupWork& work) {
+  const FeatureMove& move = change.moves.front();
+  for (const FeatureChange& later : work.outcome.study.changes.features[move.feature].changes) {
+    const double remaining = (later.level + later.shift - move.level) / move.shift;
+    if (later.after > change.after && later.kind > ChangeKind::excursion && remaining < 0.5)
+      return later.after;
+  }
+  return work.group->runs.size();
 }
 
 void add_process_changes(GroupWork& work) {
@@ -217,11 +228,8 @@ void add_process_changes(GroupWork& work) {
         is_explained(change, work)) {
       continue;
     }
-    std::size_t end = work.group->runs.size();
-    for (const FusedChange& next : changes.fused) {
-      if (next.significant && next.after > change.after) end = std::min(end, next.after);
-    }
     const FeatureMove& move = change.moves.front();
+    const std::size_t end = end_of(change, work);
     const Feature& feature = changes.features[move.feature].feature;
     Finding finding{FindingKind::process_change, Priority::medium, 0, feature.sensor, feature.step};
     if (std::abs(move.deviations) < kNotableDeviations) finding.priority = Priority::low;
@@ -240,6 +248,7 @@ void gather_findings(GroupWork& work, const RunCatalog& catalog) {
   std::vector<bool> taken(work.outcome.results.size());
   add_failed_maintenances(work, taken);
   add_faulty_runs(work, taken);
+  add_blind_spots(work, catalog);
   add_process_changes(work);
   for (Finding& finding : work.outcome.findings) {
     const auto sensor =

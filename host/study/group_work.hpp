@@ -44,6 +44,9 @@ void follow_production(std::span<GroupWork> groups, const RunSource& source,
 /// Turns out-of-limit runs, failed maintenances and changes into findings.
 void gather_findings(GroupWork& work, const RunCatalog& catalog);
 
+/// Adds findings for what the tests can't see: constants that moved, and runs that went unjudged.
+void add_blind_spots(GroupWork& work, const RunCatalog& catalog);
+
 /// Gives each finding that has an out-of-limit run its trace.
 void draw_traces(GroupWork& work, const RunSource& source, const StudyOptions& options,
                  const Engine& engine);

@@ -1,3 +1,4 @@
+#include <cmath>
 #include <map>
 #include <tuple>
 
@@ -38,10 +39,15 @@ void add_odd_chambers(StudyResult& result, std::span<const match::CurvePlan> pla
 
 void rank_findings(StudyResult& result, std::span<const match::CurvePlan> plans) {
   add_odd_chambers(result, plans);
-  // Within a priority: what is still going on, then wafers out of limit, then their number.
-  std::ranges::stable_sort(result.findings, {}, [](const Finding& finding) {
+  // Within a priority: what is still going on or far out of limit, then the harm done.
+  constexpr double kFarOut = 10;
+  std::ranges::stable_sort(result.findings, {}, [&result](const Finding& finding) {
     const auto runs = static_cast<double>(finding.runs.size());
-    return std::tuple(finding.priority, !finding.ongoing, -runs * finding.severity, -runs);
+    const bool is_change = finding.kind == FindingKind::process_change;
+    const double weight =
+        is_change ? result.groups[finding.group].changes.fused[finding.source].weight : HUGE_VAL;
+    const bool pressing = finding.ongoing || finding.severity >= kFarOut;
+    return std::tuple(finding.priority, !pressing, -runs * finding.severity, -weight, -runs);
   });
 }
 

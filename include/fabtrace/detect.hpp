@@ -47,6 +47,8 @@ struct RunResult {
   std::vector<Statistic> statistics;  ///< Empty for an incomplete run.
   std::vector<Cause> causes;          ///< Largest share first; empty unless out of limit.
   std::vector<std::string> notes;
+  /// Sensors that were constant in training and are not here. The tests leave them out.
+  std::vector<Cause> moved_constants;
 };
 
 /// An alarm, or a severity of 1.5 or more. Calibrated limits leave about one good run in a hundred

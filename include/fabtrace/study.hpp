@@ -56,9 +56,16 @@ struct GroupStudy {
   GroupChanges changes;
 };
 
-enum class FindingKind { faulty_runs, failed_maintenance, odd_chamber, process_change };
+enum class FindingKind {
+  faulty_runs,
+  failed_maintenance,
+  odd_chamber,
+  process_change,
+  moved_constant,
+  unjudged_runs
+};
 
-/// `high` recurs or failed a maintenance test, and `low` is a lone run not far out of limit.
+/// `high` recurs or failed a maintenance test, and `low` is small enough to be chance.
 enum class Priority { high, medium, low };
 
 /// One sensor of a run, aligned, over the band of good runs.

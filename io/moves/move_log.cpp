@@ -128,7 +128,10 @@ MoveLog read_move_log(const std::vector<std::string>& paths, const MoveReadOptio
       for (std::size_t index = 0; index < columns.size(); ++index) {
         if (!columns[index]) continue;
         if (writers[index]) {
-          writers[index]->add(table.text(*columns[index]));
+          const std::string_view label = table.text(*columns[index]);
+          // Lot 12.0 may be a child of lot 12.
+          writers[index]->add(kMoveRoles[index].labels == &MoveLog::lot ? label
+                                                                        : io::plain_label(label));
         } else {
           (log.*kMoveRoles[index].times).push_back(io::time_cell(table, *columns[index], options));
         }

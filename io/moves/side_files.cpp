@@ -45,7 +45,7 @@ double needed_time(const io::TableReader& table, std::size_t column,
 std::string needed_text(const io::TableReader& table, std::size_t column) {
   if (table.text(column).empty())
     table.fail(column, "the cell is empty; fill it or delete the row");
-  return std::string(table.text(column));
+  return std::string(io::plain_label(table.text(column)));
 }
 
 ToolState tool_state_cell(const io::TableReader& table, std::size_t column) {
@@ -100,7 +100,7 @@ void read_active_routes(const std::filesystem::path& path, MoveLog& log,
   while (table.next()) {
     std::array<std::string, 3> key;
     for (std::size_t part = 0; part < keys.size(); ++part) {
-      if (keys[part]) key[part] = table.text(*keys[part]);
+      if (keys[part]) key[part] = io::plain_label(table.text(*keys[part]));
     }
     const auto [entry, added] = routes.try_emplace(key, log.active_routes.size());
     if (added) log.active_routes.push_back({.product = key[0], .stage = key[1]});

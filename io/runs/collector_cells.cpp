@@ -22,15 +22,6 @@ bool update(std::string& held, std::string_view text) {
   return true;
 }
 
-// "4.0" is what a data frame makes of step 4.
-std::string_view step_label(std::string_view text) {
-  const std::size_t digits = text.find_first_not_of("0123456789");
-  const bool whole = digits > 0 && digits != std::string_view::npos &&
-                     (text[digits] == '.' || text[digits] == ',') &&
-                     text.find_first_not_of('0', digits + 1) == std::string_view::npos;
-  return whole ? text.substr(0, digits) : text;
-}
-
 }  // namespace
 
 double Collector::read_time(Table& table) {
@@ -151,7 +142,7 @@ bool Collector::read_reading(Table& table) {
 
 std::int32_t Collector::read_step(Table& table) {
   if (!update(table.step_text, table.rows.text(*table.plan.step))) return table.step;
-  const std::string label(step_label(table.step_text));
+  const std::string label(plain_label(table.step_text));
   if (label.empty() || lower_case(label) == "nan") return table.step = kNoStep;
   const auto [entry, is_new] = steps_.try_emplace(label, static_cast<std::int32_t>(steps_.size()));
   if (is_new) all_.steps.push_back(label);

@@ -7,6 +7,7 @@
 #include "io/runs/identity.hpp"
 #include "io/runs/memory.hpp"
 #include "io/runs/subset.hpp"
+#include "io/text/cells.hpp"
 #include "io/text/names.hpp"
 
 namespace fabtrace::io {
@@ -84,7 +85,15 @@ std::vector<std::string> settle_metadata(Collected& collected,
     if (field.text_rows > 0 || std::ranges::any_of(collected.runs, has_text)) {
       names.push_back(field.name);
       kept.push_back(meta);
-      collected.note("varying_metadata", field.varies ? 1 : 0,
+      const std::string& first = meta < collected.runs[0].info.meta.size()
+                                     ? collected.runs[0].info.meta[meta]
+                                     : field.name;
+      const bool has_unit = field.varies && parse_number(first.substr(0, first.find(' ')), '.');
+      collected.note("units_in_cells", has_unit ? 1 : 0,
+                     fmt::format("columns not analysed for having text after the numbers, such as "
+                                 "{} with {}; move the unit to the header",
+                                 in_quotes(field.name), in_quotes(first)));
+      collected.note("varying_metadata", field.varies && !has_unit ? 1 : 0,
                      "columns of metadata changing within a run, where the first value is kept, "
                      "such as " +
                          in_quotes(field.name));

@@ -117,10 +117,24 @@ RunSource open_unfiltered(const std::vector<std::string>& paths, const ReadOptio
   throw InputError("no run passes every --where; to allow several values, write COLUMN=V1,V2");
 }
 
+// A slip in "fault!=leak" would otherwise train a model on the faulty runs.
+void warn_of_unknown_values(const RunCatalog& catalog, const ReadOptions& options) {
+  constexpr std::size_t kMostChecked = 20;
+  for (const RunFilter& filter : options.where) {
+    for (std::size_t at = 0; at < std::min(filter.values.size(), kMostChecked); ++at) {
+      const RunFilter one{filter.column, {filter.values[at]}};
+      if (!catalog.matching({&one, 1}).empty()) continue;
+      options.monitor.warn(fmt::format("--where names {}, which no run has as its {}",
+                                       io::in_quotes(filter.values[at]), filter.column));
+    }
+  }
+}
+
 RunSource chosen_runs(const RunSource& all, const ReadOptions& options) {
   RunSource chosen = all.where(options.where);
   if (all.catalog().runs.empty()) throw InputError("the store holds no runs; import it again");
   if (chosen.catalog().runs.empty()) explain_empty_choice(all.catalog(), options.where);
+  warn_of_unknown_values(all.catalog(), options);
   return chosen;
 }
 

@@ -128,6 +128,7 @@ std::optional<double> parse_number(std::string_view text, char mark) {
   if (parse_plain_number(text, mark, value)) return value;
   std::string narrow;
   if (text.find("\xEF\xBC") != std::string_view::npos) text = narrow = with_narrow_digits(text);
+  if (text.ends_with('%')) text = trimmed(text.substr(0, text.size() - 1));
   const bool negative = take_minus(text);
   if (!negative) take_prefix(text, "+");
   const std::size_t first_group = leading_digits(text);

@@ -17,6 +17,12 @@ bool is_hidden(const fs::path& path) {
   return name.starts_with('.') || name.starts_with("~$") || name == "__MACOSX";
 }
 
+// The tables that an earlier study wrote are no input.
+bool is_study_output(const fs::path& path) {
+  std::error_code ignored;
+  return fs::exists(path / "results.h5", ignored) && fs::exists(path / "findings.csv", ignored);
+}
+
 std::string table_extension(fs::path path) {
   if (lower_case(path.extension().string()) == ".gz") path = path.stem();
   return lower_case(path.extension().string());
@@ -29,7 +35,8 @@ std::vector<std::string> tables_in_folder(const std::string& folder) {
   for (fs::recursive_directory_iterator entry(folder, error), end; !error && entry != end;
        entry.increment(error)) {
     std::error_code ignored;
-    if (is_hidden(entry->path())) {
+    if (is_hidden(entry->path()) ||
+        (entry->is_directory(ignored) && is_study_output(entry->path()))) {
       entry.disable_recursion_pending();
     } else if (!entry->is_directory(ignored)) {
       const std::string extension = table_extension(entry->path());

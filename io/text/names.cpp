@@ -40,6 +40,14 @@ std::string lower_case(std::string_view text) {
   return lower;
 }
 
+std::string_view plain_label(std::string_view text) {
+  const std::size_t digits = text.find_first_not_of("0123456789");
+  const bool whole = digits > 0 && digits != std::string_view::npos &&
+                     (text[digits] == '.' || text[digits] == ',') &&
+                     text.find_first_not_of('0', digits + 1) == std::string_view::npos;
+  return whole ? text.substr(0, digits) : text;
+}
+
 std::string name_key(std::string_view name) {
   std::string key = lower_case(name);
   for (std::size_t at = 0; (at = key.find(kNoBreakSpace, at)) != std::string::npos;) {

@@ -14,6 +14,9 @@ std::string_view trimmed(std::string_view text);
 
 std::string lower_case(std::string_view text);
 
+/// "4" for "4.0", which is what a data frame makes of step 4.
+std::string_view plain_label(std::string_view text);
+
 /// What names are compared by: lower case, without spaces, underscores and hyphens.
 std::string name_key(std::string_view name);
 

@@ -1,6 +1,7 @@
 """`changes --table`: the segmentation, and what counts as significant."""
 
 import itertools
+import json
 
 import numpy as np
 import pandas as pd
@@ -164,3 +165,21 @@ def test_chambers_are_apart_and_rows_in_order_of_date(segment):
     assert (change["chamber"], change["after"], change["run"]) == ("B", 40, "1081")
     assert change["start"] == "2024-03-04T09:00:00Z"
     assert segment(table, "--where", "chamber=A")["fused"] == []
+
+
+def test_a_step_with_no_noise_is_significant(segment):
+    assert significant(segment({"thickness": [3] * 91 + [5] * 69})) == [91]
+
+
+def test_a_stray_word_is_a_missing_value(fabtrace, tmp_path):
+    values = [*stepped(1, (30, 0), (30, 9))]
+    values[10] = "pending"
+    pd.DataFrame({"thickness": values}).to_csv(tmp_path / "table.csv", index=False)
+    done = fabtrace.run("changes", "--table", tmp_path / "table.csv", "--json")
+    assert significant(json.loads(done.stdout)) == [30]
+    assert "line 12" in done.stderr
+
+
+def test_a_table_given_as_traces_is_pointed_to_the_flag(fabtrace, tmp_path):
+    pd.DataFrame({"thickness": stepped(1, (30, 0))}).to_csv(tmp_path / "table.csv", index=False)
+    assert "--table" in fabtrace.refuses("changes", tmp_path / "table.csv")

@@ -55,6 +55,8 @@ SPELLINGS = {
     "utf16_be_unmarked": Spelling(encoding="utf-16-be"),
     "cp1252": Spelling(encoding="cp1252"),
     "cp932": Spelling(encoding="cp932", flags=["--encoding", "CP932"]),
+    "percent": Spelling(number=lambda value: f"{value!r}%"),
+    "total_row": Spelling(lines=lambda lines: [*lines, "Total" + ",9" * lines[0].count(",")]),
     "semicolon": Spelling(delimiter=";"),
     "tab": Spelling(delimiter="\t"),
     "bar": Spelling(delimiter="|"),
@@ -246,3 +248,11 @@ def test_a_guessed_code_page_is_told(fabtrace, tmp_path):
     (tmp_path / "a.csv").write_bytes("run,давление\nr,1\nr,2\n".encode("cp1251"))
     assert "--encoding" in fabtrace.run("info", tmp_path).stderr
     assert fabtrace.json("info", tmp_path, "--encoding", "CP1251")["sensors"] == ["давление"]
+
+
+def test_a_unit_in_the_cells_and_an_unknown_filter_value_are_told(fabtrace, tmp_path):
+    path = tmp_path / "etch.csv"
+    path.write_text("run,fault,time,power,pressure\nA,leak,0,5,11.8 mTorr\nA,leak,1,6,11.9 mTorr\n")
+    told = fabtrace.run("info", path, "--where", "fault!=Leak").stderr
+    assert "not analysed" in told
+    assert "which no run has as its fault" in told

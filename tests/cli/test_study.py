@@ -159,3 +159,73 @@ def test_bad_calls_are_refused_before_anything_is_written(fabtrace, tmp_path):
     assert "line 3" in fabtrace.refuses(*call, "--maintenance", tmp_path / "pm.csv")
     assert "--baseline" in fabtrace.refuses(*call, "--baseline", "chamber=Z")
     assert not (tmp_path / "out").exists()
+
+
+def test_a_setpoint_that_never_moved_and_now_does_is_a_finding(fabtrace, study, tmp_path):
+    runs = [
+        run.assign(setpoint=50 if number < 33 else 500) for number, run in enumerate(good_runs(40))
+    ]
+    [finding] = pressing(study(runs))
+    assert (finding["kind"], finding["sensor"], finding["shift"]) == (
+        "moved_constant",
+        "setpoint",
+        450,
+    )
+    assert finding["runs"] == [f"A{number}" for number in range(33, 40)]
+    fabtrace.run("fit", write_runs(tmp_path / "good.csv", runs[:33]), "-o", tmp_path / "model.h5")
+    moved = write_runs(tmp_path / "moved.csv", [runs[0].assign(setpoint=51)])
+    fabtrace.run("score", moved, "--model", tmp_path / "model.h5", "--fail-on-alarm", code=3)
+
+
+def test_a_small_change_of_a_stepped_setpoint_is_a_finding(study):
+    runs = [
+        run.assign(setpoint=(run.step - 1) * (50 if number < 45 else 55))
+        for number, run in enumerate(good_runs(60))
+    ]
+    [finding] = pressing(study(runs))
+    assert (finding["sensor"], finding["step"], finding["runs"][0]) == ("setpoint", "2", "A45")
+
+
+def test_a_sensor_that_dies_is_a_finding(study):
+    runs = good_runs(60)
+    for run in runs[50:]:
+        run["pressure"] = None
+    [finding] = pressing(study(runs))
+    assert (finding["kind"], finding["sensor"], finding["ongoing"]) == (
+        "unjudged_runs",
+        "pressure",
+        True,
+    )
+    assert len(finding["runs"]) == 10
+
+
+def test_judging_nothing_does_not_pass_for_all_being_well(fabtrace, tmp_path):
+    path = write_runs(tmp_path / "fab.csv", good_runs(3))
+    done = fabtrace.run("study", path, "-o", tmp_path / "out", "--fail-on-alarm", code=3)
+    assert done.stdout.startswith("No run could be judged")
+
+
+def test_a_counter_is_warned_of(study):
+    runs = [run.assign(hours=number + run.time / 3600) for number, run in enumerate(good_runs(40))]
+    [warning] = study(runs)["groups"][0]["model"]["warnings"]
+    assert "as counters do: hours;" in warning
+
+
+def test_a_change_outlasts_one_of_another_sensor(fabtrace, study):
+    runs = [
+        run.assign(first=run.flow + (number >= 70) * 0.07, second=run.valve + (number >= 95) * 0.2)
+        for number, run in enumerate(good_runs(120))
+    ]
+    runs = [run.drop(columns=["flow", "valve"]) for run in runs]
+    findings = study(runs, "--alpha-run", 1e-60, "--alpha", 1e-20)["findings"]
+    changes = [finding for finding in findings if finding["kind"] == "process_change"]
+    assert {(change["sensor"], change["runs"][-1]) for change in changes} == {
+        ("first", "A119"),
+        ("second", "A119"),
+    }
+
+
+def test_a_study_can_be_repeated_into_its_data_folder(fabtrace, tmp_path):
+    write_runs(tmp_path / "fab.csv", good_runs(20))
+    first, second = (fabtrace.json("study", tmp_path, "-o", tmp_path / "out") for _ in range(2))
+    assert first == second

@@ -156,3 +156,16 @@ def test_cpk_and_its_linguistic_forecast(watch):
 def test_refuses_impossible_options(fabtrace, flags):
     message = fabtrace.run("watch", "-", *flags.split(), input="x\n1\n", code=2).stderr
     assert flags.split()[0] in message
+
+
+def test_mixed_chambers_are_warned_of_and_can_be_told_apart(fabtrace, watch):
+    own = noise(3000) + np.repeat([0, 10], 1500)
+    mixed = {
+        "chamber": ["A", "B"] * 3000,
+        "depth": np.column_stack([own, 500 + noise(3000, 2)]).ravel(),
+    }
+    alone = watch({"depth": own}, "--threshold", 5)
+    assert len(alone) == 1
+    assert watch(mixed, "--threshold", 5, "--where", "chamber=A") == alone
+    told = fabtrace.run("watch", "-", input=pd.DataFrame(mixed).to_csv(index=False)).stderr
+    assert "--where chamber=A" in told

@@ -52,6 +52,11 @@ void run_changes(ChangesCall& call, Session& session) {
   ChangeReport report;
   if (call.table.empty()) {
     const RunSource runs = call.data.open(session);
+    if (runs.catalog().runs.size() == 1) {
+      throw InputError(
+          "the data is one run, and changes are found across runs; if each row is a run, give the "
+          "file as --table, and else name the run column with --run");
+    }
     inputs = runs.catalog().inputs;
     notes = runs.catalog().notes;
     report = find_changes(runs, options, quality, engine);

@@ -47,7 +47,10 @@ void run_score(ScoreArguments& arguments, Session& session) {
                            arguments.report.path);
   }
   if (!arguments.updated_model.empty()) save_detector(model, arguments.updated_model);
-  session.set_findings(std::ranges::any_of(results, needs_attention));
+  session.set_findings(present::none_judged(results) ||
+                       std::ranges::any_of(results, [](const RunResult& result) {
+                         return needs_attention(result) || !result.moved_constants.empty();
+                       }));
   session.print(
       [&] {
         io::Json json = io::Json::object();

@@ -21,6 +21,7 @@ struct WatchCall {
   std::string path;
   online::StreamSettings input;
   WatchArguments arguments;
+  std::vector<std::string> where;
   std::string state;
   double save_seconds = 60;
 };
@@ -67,6 +68,7 @@ class WatchLoop {
   online::StreamSettings settings() {
     online::StreamSettings settings = call_.input;
     settings.path = call_.path;
+    for (const std::string& text : call_.where) settings.where.push_back(RunFilter::parse(text));
     settings.monitor = session_.engine().monitor();
     // The reader asks this while it waits for input, which is also the time to save.
     settings.monitor.cancelled = [this] {
@@ -143,6 +145,8 @@ void declare_watch(Command& program) {
   command.option("--ignore", call->input.ignore, "Leave these out")
       .comma_separated()
       .placeholder("A,B");
+  command.option("--where", call->where, "Watch only these rows, such as one chamber's")
+      .placeholder("COL=V1,V2");
   command.option("--time", call->input.time, "The column that dates each row").placeholder("COL");
   command.option("--state", call->state, "Resume from this file if it exists, and save to it")
       .placeholder("FILE.h5");

@@ -41,7 +41,7 @@ RunResult judge(const Suspect& suspect, const Moments& moments, Parameters& mode
     result.alarm = model.filter.confirms(measured, limits, moments.components.mean.rows);
     result.causes = localise(suspect, moments, model, backend);
   }
-  result.notes = constants_of(moments).notes(suspect.runs, suspect.run);
+  constants_of(moments).note_moves(suspect.runs, suspect.run, result);
   return result;
 }
 

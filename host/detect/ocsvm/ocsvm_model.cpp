@@ -143,8 +143,8 @@ class OcsvmModel final : public GroupModel {
                   const kernels::Cube& cube, std::size_t run, const Engine& engine) {
     RunResult result{
         .severity = distance / limit_,
-        .statistics = {{"score", boundary_.score_at(distance), boundary_.score_at(limit_)}},
-        .notes = constants_.notes(runs, run)};
+        .statistics = {{"score", boundary_.score_at(distance), boundary_.score_at(limit_)}}};
+    constants_.note_moves(runs, run, result);
     if (distance <= limit_) return result;
     const auto values = engine.backend().download(
         cube.values.slice(static_cast<kernels::Index>(run) * cube.cells(), cube.cells()));

@@ -192,8 +192,8 @@ class PcaModel final : public GroupModel {
                   const kernels::Cube& cube, std::size_t run, const Engine& engine) {
     const double t2 = std::ranges::max(ratios.t2);
     const double spe = std::ranges::max(ratios.spe);
-    RunResult result{.severity = std::max(t2 / t2_limit_, spe / spe_limit_),
-                     .notes = constants_.notes(runs, run)};
+    RunResult result{.severity = std::max(t2 / t2_limit_, spe / spe_limit_)};
+    constants_.note_moves(runs, run, result);
     result.statistics = {
         {"t2", t2, t2_limit_}, {"spe", spe, spe_limit_}, {"score", result.severity, 1}};
     if (result.severity <= 1) return result;

@@ -34,8 +34,8 @@ function cycleTimePage(data) {
   const late = data.lateLots > 0 ? [["Lots", `${count(data.lateLots, "lot")} began too late to be judged`]] : [];
   return [
     section("forecast", "Forecast", null, el("h1", null, data.verdict),
-      quiet(`Errors are over ${count(data.methods[0].lots, "finished lot")} ${held}. `, data.inside != null &&
-        `${percent(data.inside)} fell between the forecast's P10 and P90, where 80% should.`),
+      quiet(`Errors are over ${count(data.methods[0].lots, "finished lot")} ${held}. `,
+        `Counting unfinished lots too, ${data.coverage}; it should hold 80%.`),
       unfinished > 0 && el("p.caution", null,
         `Unfinished lots: ${unfinished}. The errors are those of the faster lots, which favours low forecasts.`),
       el("div.panels.three", null, [0, 1, 2].map((index) => predictionPlot(data, index, reach)))),

@@ -42,8 +42,8 @@ function faultEvidence(data, finding) {
     .filter(({ position }) => position >= finding.first && position <= finding.last);
   const shifts = during.filter((flag) => flag.sensor === finding.sensor).map((flag) => flag.shift);
   const high = sum(shifts, (shift) => shift > 0);
-  return [high > 0 && high < shifts.length && paragraph(
-    `It goes both ways: ${finding.sensor} is high in ${count(high, "run")} and low in ${shifts.length - high}.`),
+  return [high > 0 && high < shifts.length && paragraph(`Of all the chamber's runs in this period, ${
+    finding.sensor} is high in ${high} and low in ${shifts.length - high}.`),
     finding.trace && !finding.trace.time && leftOutForSize(),
     panels(finding.trace?.time && tracePlots(finding), controlCharts(data, group, finding)),
     group.statistics.length > 1 && quiet(ANY_LIMIT),
@@ -56,5 +56,9 @@ function faultEvidence(data, finding) {
 function evidence(data, finding) {
   if (finding.kind === "odd_chamber") return oddChamberEvidence(data, finding);
   if (finding.kind === "process_change") return changeEvidence(data, finding);
+  if (finding.kind === "moved_constant") {
+    return paragraph("The tests leave out a sensor that is constant in the baseline, so this has no part ",
+      "in the runs' verdicts. The size is that of its first move. If it was meant, choose a later baseline.");
+  }
   return faultEvidence(data, finding);
 }

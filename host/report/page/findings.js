@@ -7,6 +7,7 @@ const MAP_COLUMNS = 30;
 const KINDS = {
   faulty_runs: "Faulty runs", failed_maintenance: "Failed maintenance",
   odd_chamber: "Odd chamber", process_change: "Process change",
+  moved_constant: "Moved constant", unjudged_runs: "Missing data",
 };
 
 const needsAction = (finding) => finding.priority !== "low";
@@ -36,7 +37,7 @@ function findingCards(data) {
   return [cards(urgent.slice(0, FINDINGS_SHOWN)),
     folded("more-findings", rest, `${count(rest.length, "more finding")} to act on`),
     folded("low-findings", minor,
-      `${count(minor.length, "finding")} of low priority: lone runs not far out of limit, as good runs sometimes are`)];
+      `${count(minor.length, "finding")} of low priority: each a few runs or a small change, which may be chance`)];
 }
 
 /** On paper the evidence is open and takes pages, so the findings are listed before it. */
@@ -90,7 +91,8 @@ function wasChecked(data, group, sensor) {
   if (data.scope === "changes") return true;
   if (data.scope !== "match") return Boolean(group.model) && !group.unwatched.includes(sensor);
   return comparedRecipes(data).some((recipe) => recipe.recipe === group.recipe &&
-    recipe.chambers.includes(group.chamber) && recipe.sensors.some((match) => match.sensor === data.sensors[sensor]));
+    recipe.chambers.includes(group.chamber) &&
+    recipe.sensors.some((match) => match.sensor === data.sensors[sensor] && !match.shapeless));
 }
 
 function mapCell(data, group, sensor) {

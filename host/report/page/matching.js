@@ -67,7 +67,8 @@ function sensorMatchView(recipe, sensor) {
   if (!sensor.curves) return leftOutForSize();
   const fits = sensor.fits.map((fit, chamber) => ({ ...fit, chamber }));
   const odd = fits.filter((fit) => fit.atypical).map((fit) => fit.chamber);
-  const verdict = (fit) => (fit.limit == null ? "none" : fit.atypical ? "atypical" : "typical");
+  const cleared = (fit) => (fit.r2 < fit.limit ? "under the limit, but not apart from its peers" : "typical");
+  const verdict = (fit) => (fit.limit == null ? "none" : fit.atypical ? "atypical" : cleared(fit));
   return [sensor.shapeless && quiet("The chambers share no shape on this sensor, so a low R² says little."),
     sensor.negativeLimit && quiet("A chamber whose limit is negative can't be found atypical."),
     panels(peersPlot(recipe, sensor, odd), r2Matrix(recipe, sensor)),
