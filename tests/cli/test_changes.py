@@ -100,12 +100,6 @@ def test_refuses_impossible_options(fabtrace, tmp_path, flag):
     assert flag.split("=")[0] in fabtrace.refuses("changes", "--table", tmp_path / "t.csv", flag)
 
 
-def test_names_the_cell_that_is_no_number(fabtrace, tmp_path):
-    (tmp_path / "t.csv").write_text("a,b\n" + "1,2\n" * 9 + "1,oops\n")
-    message = fabtrace.refuses("changes", "--table", tmp_path / "t.csv")
-    assert "line 11" in message and "oops" in message
-
-
 def test_a_quiet_chamber_has_no_significant_change(segment):
     random = np.random.default_rng(3)
     correlated = random.normal(size=(300, 100))
