@@ -17,7 +17,8 @@ from tslearn.metrics import cdist_dtw
 Array = NDArray[np.float64]
 
 RUNS = 256
-PEER_RUNS = 32 if harness.QUICK else RUNS  # Their time is then scaled by the number of cells.
+# The peers work pair by pair, so they get the first runs, and their time is scaled by the cells.
+PEER_RUNS = 32 if harness.QUICK else 96
 DIVISOR = 10  # As in warp_bench.cpp.
 GOALS = {(1, 64): 40, (1, 32): 80, (15, 64): 12, (15, 32): 25}
 TOLERANCES = {64: 1e-9, 32: 1e-4}
@@ -72,7 +73,7 @@ def by_fabtrace(sensors: int, bits: int, target: str) -> tuple[float, list[Array
 def time_peers(slopes: Sequence[Array]) -> dict[str, tuple[float, Array]]:
     chosen = slopes[:PEER_RUNS]
     timings = {
-        name: harness.timed(partial(peer, chosen), repeats=1, warm_up=partial(peer, slopes[:3]))
+        name: harness.timed(partial(peer, chosen), repeats=2, warm_up=partial(peer, slopes[:3]))
         for name, peer in PEERS.items()
     }
     share = cells(chosen) / cells(slopes)
@@ -98,17 +99,12 @@ def compare() -> list[harness.Result]:
             for name, (_, theirs) in peers[sensors].items():
                 ours = distances[:PEER_RUNS, :PEER_RUNS]
                 np.testing.assert_allclose(ours, theirs, rtol=TOLERANCES[bits], err_msg=name)
-            times = sorted((time, name) for name, (time, _) in peers[sensors].items())
+            times = {name: time for name, (time, _) in peers[sensors].items()}
             case = f"DDTW, {sensors} sensor{'s' * (sensors > 1)}, f{bits} {target}".rstrip()
-            against = ", ".join(f"{name} {time:.3g} s" for time, name in times)
-            results.append(
-                harness.Result(
-                    f"{case}, vs {times[0][1]}",
-                    times[0][0] / seconds,
-                    goal * share,
-                    detail=f"{seconds:.3g} s against {against}",
-                )
-            )
+            fastest = min(times, key=times.__getitem__)
+            for name, time in times.items():
+                held_to = goal * share if name in ("dtaidistance", fastest) else None
+                results.append(harness.speedup(f"{case}, vs {name}", seconds, time, held_to))
     return results
 
 

@@ -82,7 +82,7 @@ std::string finding_headline(const StudyResult& result, const Finding& finding) 
                          subject_of(finding), place, amount);
     case FindingKind::odd_chamber:
       return fmt::format(
-          "{} has another shape than in the other chambers: gain and offset aside, up to {} {}{}",
+          "{} differs in shape from the other chambers: gain and offset aside, up to {} {}{}",
           subject_of(finding), amount, side, place);
     case FindingKind::process_change:
       return change_headline(result.groups[finding.group].changes, finding, place);
