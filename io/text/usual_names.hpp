@@ -8,27 +8,26 @@ namespace fabtrace::io {
 
 using UsualNames = std::initializer_list<std::string_view>;
 
-inline const UsualNames kRunNames = {
-    "run",     "runid",   "runname",     "runno",     "runnumber",   "traceid", "waferid",
-    "wafer",   "waferno", "wafernumber", "substrate", "substrateid", "slot",    "slotid",
-    "batchid", "batch",   "batchno",     "lotid",     "lot"};
-inline const UsualNames kLotNames = {"lotid",   "lot",     "lotno", "lotnumber",
-                                     "lotname", "batchid", "batch"};
-inline const UsualNames kTimeNames = {
+const UsualNames kRunNames = {"run",       "runid",       "runname", "runno",   "runnumber",
+                              "traceid",   "waferid",     "wafer",   "waferno", "wafernumber",
+                              "substrate", "substrateid", "slot",    "slotid",  "batchid",
+                              "batch",     "batchno",     "lotid",   "lot"};
+const UsualNames kLotNames = {"lotid", "lot", "lotno", "lotnumber", "lotname", "batchid", "batch"};
+const UsualNames kTimeNames = {
     "time",     "times",       "timesec",   "timems",      "timemin",   "elapsed",
     "elapseds", "elapsedtime", "seconds",   "processtime", "timestamp", "timestampms",
     "datetime", "sampletime",  "clocktime", "timestep",    "epoch",     "zeit"};
-inline const UsualNames kStepNames = {"step",     "stepid",     "stepnumber",  "stepno", "stepnum",
-                                      "stepname", "recipestep", "processstep", "phase",  "stage"};
-inline const UsualNames kChamberNames = {
-    "chamber",  "chamberid", "chambername", "module", "moduleid", "tool",     "toolid",
-    "toolname", "equipment", "equipmentid", "eqpid",  "machine",  "machineid"};
-inline const UsualNames kRecipeNames = {"recipe", "recipeid", "recipename", "ppid"};
-inline const UsualNames kStartNames = {"start",   "starttime", "startdate", "runstart", "rundate",
-                                       "started", "timestamp", "datetime",  "date"};
-inline const UsualNames kSensorNames = {"sensor",        "sensorname", "sensorid", "parameter",
-                                        "parametername", "param",      "tag",      "tagname",
-                                        "variable",      "signal",     "channel",  "svid"};
-inline const UsualNames kValueNames = {"value", "reading", "val", "measurement", "sensorvalue"};
+const UsualNames kStepNames = {"step",     "stepid",     "stepnumber",  "stepno", "stepnum",
+                               "stepname", "recipestep", "processstep", "phase",  "stage"};
+const UsualNames kChamberNames = {"chamber", "chamberid", "chambername", "module",    "moduleid",
+                                  "tool",    "toolid",    "toolname",    "equipment", "equipmentid",
+                                  "eqpid",   "machine",   "machineid"};
+const UsualNames kRecipeNames = {"recipe", "recipeid", "recipename", "ppid"};
+const UsualNames kStartNames = {"start",   "starttime", "startdate", "runstart", "rundate",
+                                "started", "timestamp", "datetime",  "date"};
+const UsualNames kSensorNames = {"sensor",        "sensorname", "sensorid", "parameter",
+                                 "parametername", "param",      "tag",      "tagname",
+                                 "variable",      "signal",     "channel",  "svid"};
+const UsualNames kValueNames = {"value", "reading", "val", "measurement", "sensorvalue"};
 
 }  // namespace fabtrace::io
