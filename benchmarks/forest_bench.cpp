@@ -3,8 +3,8 @@
 #include <numeric>
 
 #include "benchmarks/backends.hpp"
-#include "host/cycle_time/forest/forest.hpp"
-#include "host/cycle_time/random.hpp"
+#include "host/core/stats/random.hpp"
+#include "host/methods/cycle_time/forest/forest.hpp"
 
 namespace fabtrace::bench {
 namespace {
@@ -23,7 +23,7 @@ std::vector<float> forest_table() {
     file.read(reinterpret_cast<char*>(table.data()), table.size() * sizeof(float));
     return table;
   }
-  cycle_time::Random random(1);
+  stats::Random random(1);
   for (float& value : table) value = random.uniform();
   for (float* row = table.data(); row != table.data() + table.size(); row += kColumns + 1) {
     row[kColumns] += 4 * row[0] * row[1] + 2 * row[2];

@@ -1,8 +1,8 @@
 #include <benchmark/benchmark.h>
 
 #include "fabtrace/synth_moves.hpp"
-#include "host/cycle_time/features/sweep.hpp"
-#include "host/cycle_time/model.hpp"
+#include "host/methods/cycle_time/features/sweep.hpp"
+#include "host/methods/cycle_time/model.hpp"
 
 namespace fabtrace::bench {
 namespace {

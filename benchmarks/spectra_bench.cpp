@@ -5,7 +5,7 @@
 #include "benchmarks/backends.hpp"
 #include "fabtrace/select.hpp"
 #include "fabtrace/synth_spectra.hpp"
-#include "host/detect/ocsvm/boundary.hpp"
+#include "host/methods/detect/ocsvm/boundary.hpp"
 
 namespace fabtrace::bench {
 namespace {

@@ -6,7 +6,7 @@
 #include <random>
 
 #include "benchmarks/backends.hpp"
-#include "host/align/alignment.hpp"
+#include "host/methods/align/alignment.hpp"
 #include "kernels/ops/warp.hpp"
 
 namespace fabtrace::bench {

@@ -55,7 +55,7 @@ void require_disk_space(const std::filesystem::path& output, double bytes,
 /// Throws the Error for a write to `path` that failed with the given errno.
 [[noreturn]] void fail_to_write(const std::filesystem::path& path, int error_number);
 
-/// Such as "1.5 GB", in powers of 1024 like --memory.
+/// Such as "1.5 GB", in powers of 1024 as the memory limit is.
 std::string format_bytes(double bytes);
 
 /// Makes SIGINT, SIGTERM, SIGHUP and SIGPIPE remove unfinished outputs before they end the

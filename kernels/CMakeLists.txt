@@ -1,4 +1,4 @@
-fabtrace_layer(fabtrace_kernels . cpu)
+fabtrace_layer(fabtrace_kernels SHARED . cpu)
 target_link_libraries(fabtrace_kernels PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX
                                                PkgConfig::Highway PkgConfig::OpenBLAS)
 # Eigen hands large products to OpenBLAS, which picks its instructions at run time. Highway skips

@@ -51,14 +51,14 @@ def compiled_sources() -> dict[Path, Flags]:
 
 
 def component(source: Path) -> Path:
-    """Such as host/detect or tests/host; all of io is one."""
+    """Such as host/methods/detect or tests/host/core; all of io is one."""
     parts = source.parent.relative_to(ROOT).parts
-    return ROOT.joinpath(*parts[: 1 if parts[0] == "io" else 2])
+    return ROOT.joinpath(*parts[: {"io": 1, "kernels": 2}.get(parts[0], 3)])
 
 
 def bundles(chosen: list[Path]) -> dict[tuple[Path, Flags], list[Path]]:
     compiled = compiled_sources()
-    io_flags = compiled[ROOT / "io" / "table_reader.cpp"]
+    io_flags = compiled[ROOT / "io" / "table" / "reader.cpp"]
     grouped: dict[tuple[Path, Flags], list[Path]] = defaultdict(list)
     for source in sorted(path for folder in FOLDERS for path in (ROOT / folder).rglob("*")):
         if source.suffix not in (".cpp", ".cu") or not any(map(source.is_relative_to, chosen)):

@@ -2,10 +2,12 @@
 
 #include <cmath>
 
-#include "host/detect/calibration.hpp"
-#include "host/runs/steps.hpp"
-#include "host/stats/order.hpp"
+#include "host/core/runs/steps.hpp"
+#include "host/core/stats/order.hpp"
+#include "host/methods/detect/calibration.hpp"
+#include "host/methods/detect/statistics.hpp"
 #include "host/study/group_work.hpp"
+#include "io/option_names.hpp"
 
 namespace fabtrace::studies {
 namespace {
@@ -46,10 +48,10 @@ void plan_baseline(GroupWork& work, const std::vector<bool>& known_good, const R
   if (options.svm_for_wide_groups && group.method == Method::gte &&
       group.sensors.size() > kMostGteSensors) {
     group.method = Method::ocsvm;
-    group.warnings.push_back(fmt::format(
-        "its {} sensors are more than GTE can sensibly model, so the one-class SVM (ocsvm) is "
-        "used; --method gte overrides this",
-        group.sensors.size()));
+    group.warnings.push_back(
+        io::message("its {} sensors are more than GTE can sensibly model, so the one-class SVM "
+                    "(ocsvm) is used; `method='gte'` overrides this",
+                    group.sensors.size()));
   }
   const auto within = [&](const runs::Break& at) {
     return work.position(good.runs.front()) < at.after &&
@@ -75,8 +77,8 @@ std::vector<double> grossness_of_levels(const detect::GroupFit& fit, const RunSe
     for (std::size_t run = 0; run < levels.rows; ++run) distances[run] = levels(run, cell);
     const double middle = stats::median(distances);
     for (double& distance : distances) distance = std::abs(distance - middle);
-    double line =
-        kGrossDeviations * stats::lower_quantile(distances, kTrustedShare) / kNormalQuantile;
+    double line = kGrossDeviations * stats::quantile(distances, kTrustedShare, stats::Rank::lower) /
+                  kNormalQuantile;
     if (!(line > 1e-9 * std::abs(middle)) || *std::ranges::max_element(distances) <= line) continue;
     if (quanta.empty()) quanta = detect::sensor_resolutions(loaded, options, engine);
     line = std::max(line, kGrossQuanta * quanta[cell % loaded.width()]);
@@ -91,17 +93,19 @@ std::vector<double> grossness_of_levels(const detect::GroupFit& fit, const RunSe
 std::vector<double> grossness_of_scores(const detect::GroupFit& fit) {
   constexpr double kGrossRatio = 3;
   std::vector<double> grossness;
-  std::vector<double> counts;
-  for (const RunResult& result : fit.held_out) {
-    grossness.push_back(result.severity / kGrossRatio);
-    counts.push_back(result.statistics.front().value);
-  }
-  if (fit.group.method != Method::gte) return grossness;
-  // Several outliers raise the calibrated limit to themselves, so the theoretical one is used too.
-  const double usual = std::max(fit.group.summary().limits.front().value,
-                                stats::lower_quantile(counts, kTrustedShare));
-  for (std::size_t run = 0; run < counts.size(); ++run) {
-    grossness[run] = std::max(grossness[run], counts[run] / (kGrossRatio * usual));
+  for (const RunResult& result : fit.held_out) grossness.push_back(result.severity / kGrossRatio);
+  for (const Statistic& limit : fit.group.summary().limits) {
+    if (detect::statistic_kind(limit.name).counts.empty()) continue;
+    std::vector<double> counts;
+    for (const RunResult& result : fit.held_out) {
+      counts.push_back(std::ranges::find(result.statistics, limit.name, &Statistic::name)->value);
+    }
+    // Several outliers raise a count's limit to themselves, so the theoretical one is used too.
+    const double usual =
+        std::max(limit.value, stats::quantile(counts, kTrustedShare, stats::Rank::lower));
+    for (std::size_t run = 0; run < counts.size(); ++run) {
+      grossness[run] = std::max(grossness[run], counts[run] / (kGrossRatio * usual));
+    }
   }
   return grossness;
 }

@@ -1,8 +1,8 @@
 #include <cmath>
 #include <map>
 
-#include "host/detect/calibration.hpp"
-#include "host/stats/order.hpp"
+#include "host/core/stats/order.hpp"
+#include "host/methods/detect/calibration.hpp"
 #include "host/study/group_work.hpp"
 
 namespace fabtrace::studies {

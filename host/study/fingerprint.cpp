@@ -2,11 +2,12 @@
 
 #include <algorithm>
 
-#include "host/jobs/codec.hpp"
-#include "host/jobs/fingerprint.hpp"
-#include "host/runs/batches.hpp"
-#include "host/runs/groups.hpp"
-#include "io/hdf5.hpp"
+#include "host/core/jobs/codec.hpp"
+#include "host/core/jobs/fingerprint.hpp"
+#include "host/core/options/describe.hpp"
+#include "host/core/runs/batches.hpp"
+#include "host/core/runs/groups.hpp"
+#include "io/hdf5/hdf5.hpp"
 
 namespace fabtrace::studies {
 namespace {
@@ -43,7 +44,9 @@ void add_samples(jobs::Fingerprint& digest, const RunSource& source, const Engin
 std::string fingerprint(const RunSource& runs, const StudyOptions& options, const Engine& engine) {
   const RunCatalog& catalog = runs.catalog();
   jobs::Fingerprint digest;
-  digest.add(jobs::encode(options)).add(engine.seed());
+  for (const auto& [name, value] : options::settings_of(options)) digest.add(name).add(value);
+  digest.add(jobs::encode(options.maintenance)).add(jobs::encode(options.quality));
+  digest.add(engine.seed());
   digest.add(catalog.sensors).add(catalog.units).add(catalog.steps).add(catalog.meta_columns);
   for (const RunInfo& run : catalog.runs) {
     digest.add(run.id).add(run.chamber).add(run.recipe).add(run.samples).add(run.meta);

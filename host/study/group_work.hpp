@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "fabtrace/study.hpp"
-#include "host/detect/training.hpp"
-#include "host/match/curves.hpp"
-#include "host/runs/maintenance.hpp"
+#include "host/core/runs/maintenance.hpp"
+#include "host/methods/detect/training.hpp"
+#include "host/methods/match/curves.hpp"
 
 namespace fabtrace::studies {
 
@@ -46,6 +46,10 @@ void gather_findings(GroupWork& work, const RunCatalog& catalog);
 
 /// Adds findings for what the tests can't see: constants that moved, and runs that went unjudged.
 void add_blind_spots(GroupWork& work, const RunCatalog& catalog);
+
+/// One sensor of an aligned run, over the band of good runs.
+Trace trace_of(const std::string& run, std::span<const double> aligned, std::size_t sensor,
+               const align::Alignment& alignment, const detect::Band& usual);
 
 /// Gives each finding that has an out-of-limit run its trace.
 void draw_traces(GroupWork& work, const RunSource& source, const StudyOptions& options,

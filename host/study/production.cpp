@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "host/changes/groups.hpp"
-#include "host/detect/scoring.hpp"
+#include "host/methods/changes/groups.hpp"
+#include "host/methods/detect/scoring.hpp"
 #include "host/study/group_work.hpp"
 
 namespace fabtrace::studies {

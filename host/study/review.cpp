@@ -1,7 +1,6 @@
 #include "host/study/review.hpp"
 
-#include "host/detect/gte/gte_model.hpp"
-#include "host/detect/scoring.hpp"
+#include "host/methods/detect/scoring.hpp"
 #include "host/study/group_work.hpp"
 
 namespace fabtrace::studies {
@@ -28,25 +27,13 @@ void add_reviewed_group(StudyResult& result, GroupWork& work, const RunCatalog& 
   result.groups.push_back(std::move(work.outcome.study));
 }
 
-/// A model fitted with no chamber, or no recipe, serves them all.
-const detect::ModelledGroup* model_serving(const Detector& model, const GroupStudy& group) {
-  for (const std::string& chamber : {group.chamber, std::string()}) {
-    for (const std::string& recipe : {group.recipe, std::string()}) {
-      for (const detect::ModelledGroup& candidate : model.state().groups) {
-        if (candidate.chamber == chamber && candidate.recipe == recipe) return &candidate;
-      }
-    }
-  }
-  return nullptr;
-}
-
 std::optional<Trace> trace_over_model(const Finding& finding, const StudyResult& result,
                                       const detect::ModelledGroup& group, const RunSource& source,
                                       const Engine& engine) {
-  const auto* gte = dynamic_cast<const detect::gte::GteModel*>(group.model.get());
+  const detect::Band* usual = group.model->usual_values();
   const std::size_t sensor =
       std::ranges::find(group.sensors, finding.sensor) - group.sensors.begin();
-  if (gte == nullptr || sensor == group.sensors.size()) return std::nullopt;
+  if (usual == nullptr || sensor == group.sensors.size()) return std::nullopt;
   const std::size_t worst = *std::ranges::max_element(finding.runs, {}, [&](std::size_t run) {
     const std::vector<Cause>& causes = result.runs[run].causes;
     return std::pair(!causes.empty() && causes.front().sensor == finding.sensor,
@@ -56,16 +43,8 @@ std::optional<Trace> trace_over_model(const Finding& finding, const StudyResult&
   detect::Candidates run =
       detect::admit(group, piece, runs::load_dense(source, piece.runs, piece.sensors));
   detect::align_candidates({&run, 1}, engine);
-  const auto values = engine.backend().download(run.aligned.storage);
-
-  const detect::gte::Parameters& model = gte->parameters();
-  Trace trace{result.runs[worst].run, model.alignment.time, model.alignment.steps};
-  for (std::size_t instant = 0; instant < trace.time.size(); ++instant) {
-    trace.values.push_back(values[instant * group.sensors.size() + sensor]);
-    trace.mean.push_back(model.moments.sensors.mean(instant, sensor));
-    trace.deviation.push_back(model.moments.sensors.deviation(instant, sensor));
-  }
-  return trace;
+  return trace_of(result.runs[worst].run, engine.backend().download(run.aligned.storage), sensor,
+                  *group.model->alignment(), *usual);
 }
 
 }  // namespace
@@ -78,8 +57,8 @@ StudyResult review_scores(std::vector<RunResult> results, const Detector& model,
     GroupWork work{&group};
     GroupStudy& study = work.outcome.study = {group.chamber, group.recipe, group.runs};
     for (const std::size_t run : group.runs) work.outcome.results.push_back(result.runs[run]);
-    if (const detect::ModelledGroup* own = model_serving(model, study)) {
-      study.model = own->summary();
+    if (const auto own = model.state().serving(study.chamber, study.recipe)) {
+      study.model = model.state().groups[*own].summary();
     } else {
       study.failure = "the model file has nothing for it";
     }
@@ -88,7 +67,8 @@ StudyResult review_scores(std::vector<RunResult> results, const Detector& model,
   rank_findings(result, {});
   for (std::size_t rank = 0; rank < std::min(result.findings.size(), kMostTracesReviewed); ++rank) {
     Finding& finding = result.findings[rank];
-    const detect::ModelledGroup& group = *model_serving(model, result.groups[finding.group]);
+    const GroupStudy& study = result.groups[finding.group];
+    const auto& group = model.state().groups[*model.state().serving(study.chamber, study.recipe)];
     finding.trace = trace_over_model(finding, result, group, runs, engine);
   }
   return result;

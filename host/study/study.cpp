@@ -2,13 +2,15 @@
 
 #include <fmt/core.h>
 
-#include "host/changes/groups.hpp"
-#include "host/detect/scoring.hpp"
-#include "host/jobs/codec.hpp"
-#include "host/match/compare.hpp"
-#include "host/runs/bundles.hpp"
+#include "host/core/jobs/codec.hpp"
+#include "host/core/options/describe.hpp"
+#include "host/core/runs/bundles.hpp"
+#include "host/methods/changes/groups.hpp"
+#include "host/methods/detect/scoring.hpp"
+#include "host/methods/match/compare.hpp"
 #include "host/study/fingerprint.hpp"
 #include "host/study/group_work.hpp"
+#include "io/option_names.hpp"
 
 namespace fabtrace {
 namespace {
@@ -27,15 +29,10 @@ struct StudyPlan {
 
 void check_study(const RunCatalog& catalog, const StudyOptions& options, const Engine& engine) {
   if (catalog.runs.empty()) throw InputError("there are no runs to study");
+  options::check_ranges(options);
   detect::check_options(options.detector, catalog);
-  detect::check_options(options.requalify);
-  match::check_rule(options.match);
   changes::validate(options.changes);
   changes::check_phases(options.changes, catalog);
-  if (options.baseline_runs < detect::kLeastTrainingRuns) {
-    throw InputError(
-        fmt::format("--baseline-runs must be at least {}", detect::kLeastTrainingRuns));
-  }
   runs::check_maintenance(options.maintenance, catalog, engine.monitor());
 }
 
@@ -46,7 +43,8 @@ StudyPlan plan_study(const RunCatalog& catalog, const StudyOptions& options, con
   plan.curves = match::plan_curves(catalog, plan.groups, options.maintenance);
   const std::vector<std::size_t> good = catalog.matching(options.baseline);
   if (good.empty()) {
-    throw InputError("no run matches --baseline; fabtrace info lists the values of each column");
+    throw InputError(
+        io::spelled("no run matches `baseline`; fabtrace info lists the values of each column"));
   }
   plan.known_good.resize(catalog.runs.size());
   for (const std::size_t run : good) plan.known_good[run] = true;
@@ -56,8 +54,8 @@ StudyPlan plan_study(const RunCatalog& catalog, const StudyOptions& options, con
       plan.groups, {}, [](const runs::Group& group) { return group.runs.size(); });
   if (options.find_changes && largest.runs.size() > kSlowToSegment) {
     engine.monitor().warn(
-        fmt::format("{} has {} runs, and finding changes takes time in the square of that; "
-                    "--no-changes skips it",
+        io::message("{} has {} runs, and finding changes takes time in the square of that; "
+                    "`changes=false` skips it",
                     runs::group_name(largest.chamber, largest.recipe), largest.runs.size()));
   }
   return plan;
@@ -133,8 +131,8 @@ void note_change_limits(StudyResult& result, const StudyOptions& options, const 
   changes::warn_of_limits(outlines, options.changes, options.quality, monitor);
   if (at_limit == 0) return;
   result.notes.push_back({"segment_limit",
-                          fmt::format("{} features reached the limit of {} segments and may hold "
-                                      "more changes; --max-segments raises it",
+                          io::message("{} features reached the limit of {} segments and may hold "
+                                      "more changes; `max_segments` raises it",
                                       at_limit, options.changes.max_segments),
                           at_limit});
 }

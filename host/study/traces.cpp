@@ -1,6 +1,6 @@
 #include <map>
 
-#include "host/detect/gte/moments.hpp"
+#include "host/methods/detect/calibration.hpp"
 #include "host/study/group_work.hpp"
 
 namespace fabtrace::studies {
@@ -51,12 +51,8 @@ void draw_against(std::span<Finding* const> findings, std::span<const std::size_
           : align::learn_alignment(
                 band_set, align::options_for_group(options.detector.align, source.catalog(), good),
                 engine);
-  const std::vector<kernels::Index> all = [&] {
-    const auto indices = runs::all_indices(good.size());
-    return std::vector<kernels::Index>(indices.begin(), indices.end());
-  }();
-  const detect::gte::Band band = detect::gte::cell_band(
-      align::apply_alignment(alignment, band_set, engine).cube, all, 0, engine.backend());
+  const auto band = detect::Band::of(align::apply_alignment(alignment, band_set, engine).cube,
+                                     detect::all_slices(std::ssize(good)), 0, engine.backend());
   const std::vector<std::string>& sensors = work.fit.group.sensors;
   for (Finding* finding : findings) {
     const std::vector<std::size_t> worst{worst_run(*finding, work)};
@@ -64,17 +60,22 @@ void draw_against(std::span<Finding* const> findings, std::span<const std::size_
     const auto values =
         engine.backend().download(align::apply_alignment(alignment, set, engine).storage);
     const std::size_t sensor = std::ranges::find(sensors, finding->sensor) - sensors.begin();
-    Trace trace{set.catalog.runs.front().id, alignment.time, alignment.steps};
-    for (std::size_t instant = 0; instant < alignment.time.size(); ++instant) {
-      trace.values.push_back(values[instant * sensors.size() + sensor]);
-      trace.mean.push_back(band.mean(instant, sensor));
-      trace.deviation.push_back(band.deviation(instant, sensor));
-    }
-    finding->trace = std::move(trace);
+    finding->trace = trace_of(set.catalog.runs.front().id, values, sensor, alignment, band);
   }
 }
 
 }  // namespace
+
+Trace trace_of(const std::string& run, std::span<const double> aligned, std::size_t sensor,
+               const align::Alignment& alignment, const detect::Band& usual) {
+  Trace trace{run, alignment.time, alignment.steps};
+  for (std::size_t instant = 0; instant < alignment.time.size(); ++instant) {
+    trace.values.push_back(aligned[instant * usual.mean.columns + sensor]);
+    trace.mean.push_back(usual.mean(instant, sensor));
+    trace.deviation.push_back(usual.deviation(instant, sensor));
+  }
+  return trace;
+}
 
 void draw_traces(GroupWork& work, const RunSource& source, const StudyOptions& options,
                  const Engine& engine) {

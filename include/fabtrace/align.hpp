@@ -16,8 +16,8 @@ enum class Scale { deviation, none };
 enum class ReferenceChoice { typical, longest, medoid, dba, named };
 
 struct AlignOptions {
-  Derivative derivative = Derivative::keogh;
-  Scale scale = Scale::deviation;
+  Derivative derivative = Derivative::keogh;  ///< The slope that is compared.
+  Scale scale = Scale::deviation;             ///< What each sensor is divided by.
   std::optional<int> window;  ///< Band half-width in samples, widened by the length difference.
   /// `typical` is the longest run no longer than the 90th percentile of lengths.
   ReferenceChoice reference = ReferenceChoice::typical;
@@ -46,10 +46,12 @@ struct AlignedRuns {
 };
 
 /// Maps every run onto the instants of one reference.
+/// @param runs Of one recipe. Those that are short or lack a sensor are listed in `left_out`.
 AlignedRuns align_runs(const RunSource& runs, const AlignOptions& options = {},
                        const Engine& engine = Engine());
 
 /// The same, written to an .h5 or .csv file a few runs at a time; the result lacks `values`.
+/// @param path Its ending chooses the format. It appears whole or not at all.
 AlignedRuns write_aligned(const RunSource& runs, const std::filesystem::path& path,
                           const AlignOptions& options = {}, const Engine& engine = Engine());
 

@@ -51,13 +51,13 @@ struct Phase {
 enum class SignificanceRule { evidence, scree };
 
 struct ChangeOptions {
-  bool arc_lengths = true;
-  bool means = true;
-  bool durations = false;
-  std::vector<Phase> phases;
+  bool arc_lengths = true;    ///< Of each sensor's curve over each step.
+  bool means = true;          ///< Of each sensor over each step.
+  bool durations = false;     ///< Of each step.
+  std::vector<Phase> phases;  ///< In place of the steps, if there are any.
 
-  int max_segments = 10;
-  int min_size = 2;
+  int max_segments = 10;          ///< Of one feature.
+  int min_size = 2;               ///< The fewest values in a segment.
   std::optional<double> penalty;  ///< For each change; the logarithm of the count of values.
   bool drop_outliers = false;     ///< Treats isolated wild values as missing.
 
@@ -141,14 +141,17 @@ struct ChangeReport {
 
 /// Finds when each chamber and recipe changed. The figures of `quality` are joined by run id and
 /// segmented too, but take no part in the fusion.
+/// @param runs In production order. A run under half the usual length is a missing value.
 ChangeReport find_changes(const RunSource& runs, const ChangeOptions& options = {},
                           const FeatureTable& quality = {}, const Engine& engine = Engine());
 
 /// The same from ready features, one table for each chamber and recipe.
+/// @param tables Every feature of a table has a value for each of its runs.
 ChangeReport find_changes(std::vector<FeatureTable> tables, const ChangeOptions& options = {},
                           const FeatureTable& quality = {}, const Engine& engine = Engine());
 
 /// Fuses changes that were found elsewhere. Runs and dates are left empty.
+/// @param features Each needs `changes`, and `deviation` unless `options.raw_shifts` is set.
 std::vector<FusedChange> fuse_changes(std::span<const FeatureChanges> features,
                                       const ChangeOptions& options = {});
 
@@ -158,10 +161,12 @@ struct FeatureFile {
 };
 
 /// Reads a table of one row per run. Numeric columns with no other role are the features.
+/// @param options `columns.sensors` chooses the features, and `where` the rows.
 FeatureFile read_features(const std::filesystem::path& file, const ReadOptions& options = {});
 
 /// Reads a CSV file whose first column is the run id and whose other numeric columns are quality
 /// figures. A column with a usual name for a run id is preferred to the first.
+/// @param monitor Is warned of cells that are no numbers.
 FeatureTable read_quality(const std::filesystem::path& file, const Monitor& monitor = {});
 
 }  // namespace fabtrace

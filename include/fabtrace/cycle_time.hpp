@@ -32,7 +32,7 @@ struct CycleTimeOptions {
   ForestBudget budget;
   std::size_t min_rows = 100;  ///< With fewer waits, a product and operation share a pooled forest.
   std::size_t max_rows = 5000;  ///< A forest learns from at most this many, spread over time.
-  double route_window = 60;
+  double route_window = 60;     ///< Days of history that routes are drawn from.
   RoutePolicy route_policy = RoutePolicy::top_five;
   std::vector<std::string> final_operations;  ///< Learnt from the log if empty.
   /// Lot types of test and monitor lots; if empty, those that are named so.
@@ -94,9 +94,12 @@ class CycleTimeModel {
   std::shared_ptr<const State> state_;
 };
 
+/// Learns waits and routes.
+/// @param log Is repaired first, and must hold some lots from their start to their finish.
 CycleTimeModel fit_cycle_time(const MoveLog& log, const CycleTimeOptions& options = {},
                               const Engine& engine = Engine());
 
+/// The file appears whole or not at all, and opens in every later release.
 void save_cycle_time_model(const CycleTimeModel& model, const std::filesystem::path& path);
 CycleTimeModel load_cycle_time_model(const std::filesystem::path& path);
 
@@ -150,15 +153,15 @@ CycleTimeForecast predict_cycle_time(const CycleTimeModel& model, const MoveLog&
 
 struct EvaluationOptions {
   CycleTimeOptions model;
-  double train_share = 0.7;
-  std::optional<double> split;  ///< A date, in place of `train_share`.
-  bool random_split = false;    ///< As published: the model then sees the future.
-  bool experiments = true;      ///< The published experiments 0 to 5 and their starred forms.
-  bool sweeps = true;
-  int draws = 4;  ///< Routes drawn for each lot in the experiments.
-  double median_window = 120;
-  double draw_window = 10.0 / 24;
-  double rolling_window = 30;  ///< Of the rolling mean.
+  double train_share = 0.7;        ///< Of the lots, the earliest first.
+  std::optional<double> split;     ///< A date, in place of `train_share`.
+  bool random_split = false;       ///< As published: the model then sees the future.
+  bool experiments = true;         ///< The published experiments 0 to 5 and their starred forms.
+  bool sweeps = true;              ///< Errors for each length of the windows.
+  int draws = 4;                   ///< Routes drawn for each lot in the experiments.
+  double median_window = 120;      ///< Of experiments 2 and 3.
+  double draw_window = 10.0 / 24;  ///< Of experiments 4 and 5.
+  double rolling_window = 30;      ///< Of the rolling mean.
 };
 
 /// Errors are predicted less actual cycle time.
@@ -238,6 +241,7 @@ struct CycleTimeEvaluation {
 };
 
 /// Trains on the earlier lots, and forecasts each later one at its start.
+/// @param log Some of its held-out lots must both start and finish in it.
 CycleTimeEvaluation evaluate_cycle_time(const MoveLog& log, const EvaluationOptions& options = {},
                                         const Engine& engine = Engine());
 

@@ -109,6 +109,7 @@ class Detector {
   [[nodiscard]] std::vector<GroupSummary> groups() const;
   [[nodiscard]] std::vector<SkippedGroup> skipped() const;
   /// For one of groups(); empty for methods other than GTE.
+  /// @param group An index into groups().
   [[nodiscard]] std::vector<Sensitivity> sensitivity(std::size_t group) const;
 
  private:
@@ -117,10 +118,13 @@ class Detector {
 
 /// Learns from runs known to be good. A group that can't be modelled is listed in skipped(); if
 /// none can, the call throws InputError.
+/// @param runs At least five complete ones of each chamber and recipe; twenty or more are advised.
 Detector fit_detector(const RunSource& runs, const DetectorOptions& options = {},
                       const Engine& engine = Engine());
 
 /// One result for each run, in the order of `runs`.
+/// @param model Is left as it is.
+/// @param runs Must have the sensors that their group was fitted on, in any order.
 std::vector<RunResult> score(const Detector& model, const RunSource& runs,
                              const Engine& engine = Engine());
 
@@ -141,11 +145,15 @@ struct Requalification {
 };
 
 /// Tests the first runs after a maintenance, and re-centres the groups of `model` that pass.
+/// @param model From before the maintenance; changed in place.
+/// @param runs Made since. The first `options.runs` complete ones of each group are tested.
 std::vector<Requalification> requalify(Detector& model, const RunSource& runs,
                                        const RequalifyOptions& options = {},
                                        const Engine& engine = Engine());
 
+/// Writes an HDF5 file, which appears whole or not at all and opens in every later release.
 void save_detector(const Detector& model, const std::filesystem::path& path);
+/// Throws InputError unless `path` holds a sound model of this release or an earlier one.
 Detector load_detector(const std::filesystem::path& path);
 
 }  // namespace fabtrace

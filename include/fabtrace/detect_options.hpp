@@ -16,9 +16,9 @@ struct GteOptions {
   double alpha = 1e-3;        ///< False-alarm rate of one component at one instant.
   double alpha_run = 1e-3;    ///< Theoretical false-alarm rate of each test on one run.
   bool normal_bound = false;  ///< The thesis's normal quantile in place of Student's bound.
-  bool level_test = true;
-  int filter_runs = 5;  ///< The alarm filter looks at this many out-of-limit runs...
-  int filter_hits = 3;  ///< ...and keeps the cells hit at least this often.
+  bool level_test = true;     ///< Test each step's mean too.
+  int filter_runs = 5;        ///< The alarm filter looks at this many out-of-limit runs...
+  int filter_hits = 3;        ///< ...and keeps the cells hit at least this often.
 };
 
 struct DetectorOptions {
@@ -34,9 +34,9 @@ struct DetectorOptions {
 };
 
 struct RequalifyOptions {
-  std::size_t runs = 20;
-  double alpha = 1e-3;
-  double alpha_run = 1e-3;
+  std::size_t runs = 20;        ///< After the maintenance, that are tested.
+  double alpha = 1e-3;          ///< False-alarm rate of one variance.
+  double alpha_run = 1e-3;      ///< False-alarm rate of the whole test.
   double variance_factor = 10;  ///< Multiplies the chi-square limit.
 };
 

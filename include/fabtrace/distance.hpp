@@ -17,10 +17,10 @@ namespace fabtrace {
 enum class Precision { f64, f32 };
 
 struct DistanceOptions {
-  Derivative derivative = Derivative::keogh;
-  Scale scale = Scale::deviation;  ///< Over all samples, those of `against` included.
+  Derivative derivative = Derivative::keogh;  ///< The slope that is compared.
+  Scale scale = Scale::deviation;             ///< Over all samples, those of `against` included.
   std::optional<int> window;  ///< Band half-width in samples, widened by the length difference.
-  Precision precision = Precision::f64;
+  Precision precision = Precision::f64;  ///< f32 is good to about four digits.
   /// Keeps only so many distances of each run, leaving out the one to itself.
   std::optional<int> nearest;
   /// Compares the runs with these, on the sensors that both have, and not with each other.
@@ -42,12 +42,14 @@ struct Distances {
 };
 
 /// Dynamic time warping distances between runs.
+/// @param runs The rows of the result, and its columns unless `options.against` is set.
 Distances distances(const RunSource& runs, const DistanceOptions& options = {},
                     const Engine& engine = Engine());
 
 /// The same, written tile by tile to an .h5 or .csv file; the result lacks the full matrix. Until
 /// the file is whole, finished tiles are kept in PATH.checkpoints, and `resume` reuses those of the
 /// same runs and options.
+/// @param path Its ending chooses the format.
 Distances write_distances(const RunSource& runs, const std::filesystem::path& path,
                           const DistanceOptions& options = {}, bool resume = false,
                           const Engine& engine = Engine());

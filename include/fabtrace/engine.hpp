@@ -16,16 +16,17 @@ class Backend;
 enum class BackendKind { automatic, cpu, cuda };
 
 struct EngineOptions {
-  BackendKind backend = BackendKind::automatic;
+  BackendKind backend = BackendKind::automatic;  ///< A GPU that passes its check, else the CPU.
   int device = -1;         ///< CUDA device; -1 takes the first, or the local rank's under MPI.
   int threads = 0;         ///< 0 uses every core that the process may run on.
   std::size_t memory = 0;  ///< Bytes of host memory to stay within; 0 is half of the machine's.
-  std::uint64_t seed = 1;
+  std::uint64_t seed = 1;  ///< Of everything random.
   Monitor monitor;
 };
 
 /// Where and within what limits work runs. Copies share one backend: use them from one thread at a
-/// time.
+/// time. Every `engine` parameter is one of these, and its monitor gets that call's progress and
+/// warnings. Every call throws InputError for an `options` field that is out of its range.
 class Engine {
  public:
   /// Throws InputError if the backend asked for is not available.

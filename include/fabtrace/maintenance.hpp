@@ -14,6 +14,7 @@ struct Maintenance {
 };
 
 /// Reads a table with a chamber and a date in each row.
+/// @param path Its two columns may have any names; among more, they are found by usual names.
 std::vector<Maintenance> read_maintenance(const std::filesystem::path& path,
                                           const TextOptions& options = {});
 

@@ -55,6 +55,7 @@ struct RecipeMatch {
   std::vector<double> time;       ///< Of each instant.
   std::vector<std::string> steps;
   std::vector<SensorMatch> sensors;  ///< Empty if the chambers could not be compared.
+  /// @param chambers How many are compared.
   std::size_t breakdown_point = 0;
   std::vector<std::string> notes;
 };
@@ -65,10 +66,12 @@ struct MatchReport {
 
 /// Compares the shape of each sensor's mean curve between the chambers of each recipe. Under MPI
 /// only the first rank gets the report.
+/// @param runs Some recipe must have run in two chambers or more.
 MatchReport match_chambers(const RunSource& runs, const MatchOptions& options = {},
                            const Engine& engine = Engine());
 
 /// The verdicts from one sensor's R2 matrix alone: median_r2, limit, peers_r2 and atypical.
+/// @param r2 chambers x chambers, symmetric.
 std::vector<ChamberFit> judge_chambers(const Matrix& r2, const MatchRule& rule = {});
 
 /// From this many atypical chambers on, the verdicts can't be trusted.

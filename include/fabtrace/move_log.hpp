@@ -85,12 +85,13 @@ struct MoveColumns {
 struct MoveReadOptions {
   MoveColumns columns;
   TextOptions text;
-  double time_unit = 1;  ///< Seconds in one unit of a time that is a plain number.
-  bool checksums = false;
+  double time_unit = 1;    ///< Seconds in one unit of a time that is a plain number.
+  bool checksums = false;  ///< Fill in InputFile::checksum.
   Monitor monitor;
 };
 
 /// Reads text tables, and folders of them, as one log.
+/// @param paths All must have columns for the same roles.
 MoveLog read_move_log(const std::vector<std::string>& paths, const MoveReadOptions& options = {});
 
 /// Each adds a side file to `log`. The columns are: tool, state, start and optionally end;

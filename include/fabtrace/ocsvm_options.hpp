@@ -20,8 +20,8 @@ enum class Reduction { fsiv, fsca, pca, none };
 enum class SvmKernel { rbf, linear };
 
 struct OcsvmOptions {
-  Reduction reduce = Reduction::fsiv;
-  SelectionRule selection;  ///< Reduction::pca keeps `count` components.
+  Reduction reduce = Reduction::fsiv;  ///< How the channels are cut down.
+  SelectionRule selection;             ///< Reduction::pca keeps `count` components.
   SvmKernel kernel = SvmKernel::rbf;
   double nu = 0.1;              ///< At most this share of training runs lie outside the boundary.
   std::optional<double> gamma;  ///< Unset: 1 / (columns * variance) of the standardised runs.

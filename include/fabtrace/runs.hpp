@@ -76,6 +76,7 @@ struct RunSet {
   /// The same with only the given sensors, in the order given.
   [[nodiscard]] RunSet take(std::span<const std::size_t> runs,
                             std::span<const std::size_t> sensors) const;
+  /// A copy of the runs whose metadata `column` has that `value`.
   [[nodiscard]] RunSet where(const std::string& column, const std::string& value) const;
 };
 
@@ -98,6 +99,7 @@ class RunSource {
   RunSource(RunSet&& runs);
 
   [[nodiscard]] const RunCatalog& catalog() const { return storage_->catalog(); }
+  /// @param runs Indices into the catalog, in the order wanted.
   [[nodiscard]] RunSet load(std::span<const std::size_t> runs) const {
     return storage_->load(runs);
   }

@@ -47,6 +47,7 @@ struct Selection {
 
 /// Chooses a few channels that stand for all, from one pass over every sample of every run. Memory
 /// grows with the square of the number of channels, and not with the number of runs.
+/// @param runs Each sample is a spectrum, and each sensor a channel.
 Selection select_channels(const RunSource& runs, const SelectOptions& options = {},
                           const Engine& engine = Engine());
 

@@ -19,13 +19,13 @@ struct StudyOptions {
   /// The runs known to be good. If empty, each group's first `baseline_runs`, and at most half.
   std::vector<RunFilter> baseline;
   std::size_t baseline_runs = 100;
-  bool keep_outliers = false;  ///< Learn from grossly outlying baseline runs too.
-  std::vector<Maintenance> maintenance;
+  bool keep_outliers = false;            ///< Learn from grossly outlying baseline runs too.
+  std::vector<Maintenance> maintenance;  ///< Each is followed by a requalification.
   RequalifyOptions requalify;
   MatchRule match;
   bool find_changes = true;
   ChangeOptions changes;
-  FeatureTable quality;
+  FeatureTable quality;  ///< Measurements of the runs, to set beside the changes.
 };
 
 /// Where finished groups are kept while a study runs. The caller removes the folder afterwards.
@@ -114,6 +114,8 @@ struct StudyResult {
 /// Fault detection, requalification, chamber matching and change detection over every chamber and
 /// recipe. A group that can't be modelled is reported and the rest go on. Under MPI only the first
 /// rank gets the result.
+/// @param runs In production order. They are streamed, and need not fit in memory.
+/// @param checkpoints Lets a killed study go on.
 StudyResult study(const RunSource& runs, const StudyOptions& options = {},
                   const Engine& engine = Engine(), const StudyCheckpoints& checkpoints = {});
 

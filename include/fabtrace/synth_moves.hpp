@@ -10,10 +10,10 @@
 namespace fabtrace {
 
 struct SynthMovesOptions {
-  int days = 360;
-  int products = 3;
-  int layers = 6;  ///< Of the simplest product; the others have up to two thirds more.
-  double lots_per_day = 6;
+  int days = 360;            ///< Of the log.
+  int products = 3;          ///< Each has a route of its own.
+  int layers = 6;            ///< Of the simplest product; the others have up to two thirds more.
+  double lots_per_day = 6;   ///< The mean start rate.
   double utilisation = 0.8;  ///< Of the busiest tool groups, at the mean start rate.
   double swing = 0.15;       ///< The start rate rises and falls by about this share.
 };

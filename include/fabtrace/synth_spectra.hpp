@@ -11,7 +11,7 @@ namespace fabtrace {
 
 struct SynthSpectraOptions {
   std::size_t wafers = 500;
-  std::size_t scans = 165;
+  std::size_t scans = 165;        ///< Spectra of each wafer.
   std::size_t wavelengths = 200;  ///< In correlated clusters; the isolated line comes on top.
   std::uint64_t seed = 1;
 };

@@ -39,6 +39,7 @@ struct SynthTraces {
 SynthTraces synth_traces(const SynthTracesOptions& options = {});
 
 /// Index of the first finding with the fault's kind, chamber, sensor and step.
+/// @param result Of a study of the runs that the fault was planted in.
 std::optional<std::size_t> find_planted(const PlantedFault& fault, const StudyResult& result);
 
 }  // namespace fabtrace

@@ -18,7 +18,7 @@ enum class StreamDetector { difference, possibilistic, autoregressive };
 struct WatchOptions {
   StreamDetector detector = StreamDetector::difference;
   double spike_limit = 6;  ///< In typical jumps from one value to the next; 0 keeps spikes.
-  int smooth = 25;
+  int smooth = 25;         ///< Values in the moving average.
   int lag = 100;           ///< Of the difference detector.
   int short_window = 300;  ///< Of the possibilistic one.
   int near_lag = 5;        ///< Of the autoregression, like the next two.
@@ -26,16 +26,16 @@ struct WatchOptions {
   int error_window = 50;
   int learn = 10'000;              ///< The opening stretch that thresholds are learnt from.
   double false_alarm_rate = 1e-6;  ///< For each value.
-  int trend_window = 4000;
-  int cpk_block = 300;
+  int trend_window = 4000;         ///< The most values that a trend is fitted to.
+  int cpk_block = 300;             ///< Values for each Cpk.
 };
 
 struct WatchedColumn {
   std::string name;
-  std::optional<double> threshold;  ///< Of the detector; learnt if there is none.
-  std::optional<double> lower_spec;
+  std::optional<double> threshold;   ///< Of the detector; learnt if there is none.
+  std::optional<double> lower_spec;  ///< The spec limits, for forecasts and Cpk.
   std::optional<double> upper_spec;
-  std::optional<double> valid_min;
+  std::optional<double> valid_min;  ///< Readings outside this range are invalid.
   std::optional<double> valid_max;
 };
 
@@ -94,6 +94,7 @@ class Watcher {
 
   [[nodiscard]] std::int64_t rows() const;
   [[nodiscard]] const std::vector<WatchedColumn>& columns() const;
+  /// @param column An index into columns().
   [[nodiscard]] ColumnSummary summary(std::size_t column) const;
 
   /// `bookmark` is the caller's own note of how far its input was read.

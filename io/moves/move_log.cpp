@@ -8,7 +8,8 @@
 
 #include "io/moves/labels.hpp"
 #include "io/moves/times.hpp"
-#include "io/table_reader.hpp"
+#include "io/option_names.hpp"
+#include "io/table/reader.hpp"
 #include "io/text/names.hpp"
 
 namespace fabtrace {
@@ -16,7 +17,7 @@ namespace {
 
 /// A part that a column can play: one of `labels` and `times` is set.
 struct MoveRole {
-  std::string_view flag;
+  std::string_view option_name;
   std::string MoveColumns::*choice;
   Labels MoveLog::*labels;
   std::vector<double> MoveLog::*times;
@@ -25,30 +26,30 @@ struct MoveRole {
 };
 
 constexpr MoveRole kMoveRoles[] = {
-    {"--lot", &MoveColumns::lot, &MoveLog::lot, nullptr, true,
+    {"lot", &MoveColumns::lot, &MoveLog::lot, nullptr, true,
      "lot,lot id,lot name,lot number,lot no,case id,case,case:concept:name,job,job id,order,"
      "order id,work order"},
-    {"--product", &MoveColumns::product, &MoveLog::product, nullptr, false,
+    {"product", &MoveColumns::product, &MoveLog::product, nullptr, false,
      "product,product id,product name,part,part id,part number,part desc.,device"},
-    {"--operation", &MoveColumns::operation, &MoveLog::operation, nullptr, true,
+    {"operation", &MoveColumns::operation, &MoveLog::operation, nullptr, true,
      "operation,operation id,operation name,oper,op,activity,concept:name,step,step id,step name"},
-    {"--start", &MoveColumns::start, nullptr, &MoveLog::start, true,
+    {"start", &MoveColumns::start, nullptr, &MoveLog::start, true,
      "start,start time,start timestamp,start date,started,begin,track in,track in time,move in,"
      "time in"},
-    {"--end", &MoveColumns::end, nullptr, &MoveLog::end, true,
+    {"end", &MoveColumns::end, nullptr, &MoveLog::end, true,
      "end,end time,end timestamp,end date,ended,complete timestamp,complete,finish,finish time,"
      "track out,track out time,move out,time out"},
-    {"--arrival", &MoveColumns::arrival, nullptr, &MoveLog::arrival, false,
+    {"arrival", &MoveColumns::arrival, nullptr, &MoveLog::arrival, false,
      "arrival,arrival time,arrived,queue in"},
-    {"--stage", &MoveColumns::stage, &MoveLog::stage, nullptr, false, "stage,stage id,stage name"},
-    {"--layer", &MoveColumns::layer, &MoveLog::layer, nullptr, false, "layer,layer id,mask layer"},
-    {"--tool", &MoveColumns::tool, &MoveLog::tool, nullptr, false,
+    {"stage", &MoveColumns::stage, &MoveLog::stage, nullptr, false, "stage,stage id,stage name"},
+    {"layer", &MoveColumns::layer, &MoveLog::layer, nullptr, false, "layer,layer id,mask layer"},
+    {"tool", &MoveColumns::tool, &MoveLog::tool, nullptr, false,
      "tool,tool id,equipment,equipment id,eqp,eqp id,machine,machine id,resource,org:resource"},
-    {"--tool-group", &MoveColumns::tool_group, &MoveLog::tool_group, nullptr, false,
+    {"tool_group", &MoveColumns::tool_group, &MoveLog::tool_group, nullptr, false,
      "tool group,tool set,tool family,machine group,equipment group,work center,workstation"},
-    {"--priority", &MoveColumns::priority, &MoveLog::priority, nullptr, false,
+    {"priority", &MoveColumns::priority, &MoveLog::priority, nullptr, false,
      "priority,lot priority,prio"},
-    {"--lot-type", &MoveColumns::lot_type, &MoveLog::lot_type, nullptr, false, "lot type"}};
+    {"lot_type", &MoveColumns::lot_type, &MoveLog::lot_type, nullptr, false, "lot type"}};
 
 using RoleColumns = std::vector<std::optional<std::size_t>>;
 
@@ -58,7 +59,8 @@ RoleColumns find_move_columns(const io::TableReader& table, const MoveColumns& c
   for (const MoveRole& role : kMoveRoles) {
     const std::string& choice = choices.*role.choice;
     columns.emplace_back();
-    if (!choice.empty() && choice != "none") columns.back() = table.require(choice, role.flag);
+    if (!choice.empty() && choice != "none")
+      columns.back() = table.require(choice, role.option_name);
   }
   for (std::size_t index = 0; index < columns.size(); ++index) {
     const MoveRole& role = kMoveRoles[index];
@@ -72,7 +74,7 @@ RoleColumns find_move_columns(const io::TableReader& table, const MoveColumns& c
     }
     if (role.required && !columns[index]) {
       throw InputError(fmt::format("{}: a move log needs a column for the {}; give {} one of {}",
-                                   table.source(), role.flag.substr(2), role.flag,
+                                   table.source(), role.option_name, io::option(role.option_name),
                                    io::list_names(table.names(), 30)));
     }
   }
@@ -86,7 +88,7 @@ void note_move_guesses(const io::TableReader& table, const RoleColumns& columns,
   for (std::size_t index = 0; index < columns.size(); ++index) {
     const MoveRole& role = kMoveRoles[index];
     if (!columns[index] || !(choices.*role.choice).empty()) continue;
-    guesses += fmt::format(" {} {}", role.flag, io::in_quotes(table.names()[*columns[index]]));
+    guesses += " " + io::option(role.option_name, io::in_quotes(table.names()[*columns[index]]));
     ++count;
   }
   if (count > 0) log.notes.push_back({"guessed_roles", "guessed" + guesses, count});
@@ -96,10 +98,10 @@ void require_same_roles(const io::TableReader& table, const RoleColumns& columns
                         const RoleColumns& first, const std::string& first_path) {
   for (std::size_t index = 0; index < columns.size(); ++index) {
     if (columns[index].has_value() == first[index].has_value()) continue;
-    const std::string_view flag = kMoveRoles[index].flag;
-    throw InputError(
-        fmt::format("only one of {} and {} has a column for {}; add it, or give {} none",
-                    first_path, table.source(), flag, flag));
+    const std::string_view option_name = kMoveRoles[index].option_name;
+    throw InputError(fmt::format("only one of {} and {} has a column for {}; add it, or give {}",
+                                 first_path, table.source(), io::option(option_name),
+                                 io::option(option_name, "'none'")));
   }
 }
 
@@ -146,8 +148,8 @@ MoveLog read_move_log(const std::vector<std::string>& paths, const MoveReadOptio
   const auto is_date = [](double time) { return time > 1e8; };
   if (options.time_unit == 1 && std::ranges::none_of(log.start, is_date)) {
     log.notes.push_back({"times_as_seconds",
-                         "times are plain numbers, and were read as seconds; if they are not, give "
-                         "--time-unit",
+                         io::spelled("times are plain numbers, and were read as seconds; if they "
+                                     "are not, give `time_unit`"),
                          std::ssize(log.start)});
   }
   return log;

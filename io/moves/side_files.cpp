@@ -7,7 +7,7 @@
 
 #include "fabtrace/move_log.hpp"
 #include "io/moves/times.hpp"
-#include "io/table_reader.hpp"
+#include "io/table/reader.hpp"
 #include "io/text/names.hpp"
 
 namespace fabtrace {

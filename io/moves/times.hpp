@@ -3,7 +3,7 @@
 #include <cstddef>
 
 #include "fabtrace/move_log.hpp"
-#include "io/table_reader.hpp"
+#include "io/table/reader.hpp"
 
 namespace fabtrace::io {
 

@@ -6,6 +6,7 @@
 #include <unordered_set>
 
 #include "io/limits.hpp"
+#include "io/option_names.hpp"
 #include "io/runs/collector_table.hpp"
 #include "io/text/names.hpp"
 
@@ -57,10 +58,10 @@ void Collector::add(Rows& rows) {
 
 std::int32_t Collector::new_field(const std::string& name) {
   if (all_.fields.size() >= kMostColumns) {
-    throw InputError(fmt::format(
-        "{}: more than the limit of {} different columns or sensors, at {}; check --sensor-name, "
-        "or choose some with --sensors",
-        all_.tables.back().source, kMostColumns, in_quotes(name)));
+    throw InputError(
+        message("{}: more than the limit of {} different columns or sensors, at {}; check "
+                "`sensor_name`, or choose some with `sensors`",
+                all_.tables.back().source, kMostColumns, in_quotes(name)));
   }
   all_.fields.push_back({name});
   return static_cast<std::int32_t>(all_.fields.size() - 1);
@@ -165,10 +166,10 @@ void Collector::add_row(Table& table) {
 
 void Collector::spool_row(Table& table, CollectedRun& run) {
   if (++run.rows > kMostRunRows) {
-    throw InputError(fmt::format(
-        "{}: the run {} is longer than the limit of {} rows; give --run the column that tells "
-        "runs apart",
-        table.rows.place(0), in_quotes(run.info.id), kMostRunRows));
+    throw InputError(
+        message("{}: the run {} is longer than the limit of {} rows; give `run` the column that "
+                "tells runs apart",
+                table.rows.place(0), in_quotes(run.info.id), kMostRunRows));
   }
   const Stretch* last = run.stretches.empty() ? nullptr : &run.stretches.back();
   if (last == nullptr || last->table != table.index ||

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "io/limits.hpp"
+#include "io/option_names.hpp"
 #include "io/runs/collector_table.hpp"
 #include "io/text/dates.hpp"
 #include "io/text/names.hpp"
@@ -42,8 +43,8 @@ double Collector::read_time(Table& table) {
   } else if (count && std::abs(*count) < 1e11) {
     time = *count;
   } else if (numeric && !count && !read_date(table.rows.text(column)).any()) {
-    throw InputError(fmt::format("{}: {} is not a time; correct it, or name it with --missing",
-                                 table.rows.place(column), in_quotes(table.rows.text(column))));
+    throw InputError(message("{}: {} is not a time; correct it, or name it with `missing`",
+                             table.rows.place(column), in_quotes(table.rows.text(column))));
   } else {
     time = table.rows.date(column);
   }
@@ -147,8 +148,8 @@ std::int32_t Collector::read_step(Table& table) {
   const auto [entry, is_new] = steps_.try_emplace(label, static_cast<std::int32_t>(steps_.size()));
   if (is_new) all_.steps.push_back(label);
   if (all_.steps.size() > kMostSteps) {
-    throw InputError(fmt::format(
-        "{}: more than the limit of {} different steps; give --step another column, or none",
+    throw InputError(message(
+        "{}: more than the limit of {} different steps; give `step` another column, or none",
         table.rows.place(*table.plan.step), kMostSteps));
   }
   return table.step = entry->second;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "io/option_names.hpp"
 #include "io/runs/assembler.hpp"
 #include "io/runs/identity.hpp"
 #include "io/runs/memory.hpp"
@@ -26,13 +27,13 @@ std::string with_count(const DataNote& note) {
 }
 
 void check_named_columns(const Collected& collected, const ColumnRoles& columns) {
-  for (const auto& [flag, names] :
-       {std::pair("--sensors", &columns.sensors), std::pair("--ignore", &columns.ignore),
-        std::pair("--meta", &columns.meta)}) {
+  for (const auto& [option_name, names] :
+       {std::pair("sensors", &columns.sensors), std::pair("ignore", &columns.ignore),
+        std::pair("meta", &columns.meta)}) {
     for (const auto& name : *names) {
       if (name == "none" || find_name(collected.column_names, name)) continue;
       throw InputError(fmt::format("{} has no column {} for {}; its columns are {}",
-                                   name_of_data(collected), in_quotes(name), flag,
+                                   name_of_data(collected), in_quotes(name), option(option_name),
                                    list_names(collected.column_names, 30)));
     }
   }
@@ -55,17 +56,17 @@ std::vector<std::size_t> choose_sensors(const Collected& collected) {
     const auto sensor = find_name(names, name);
     if (!sensor) {
       throw InputError(
-          fmt::format("{}: {} holds too few numbers, or has another role; take it out of --sensors",
-                      name_of_data(collected), in_quotes(name)));
+          message("{}: {} holds too few numbers, or has another role; take it out of `sensors`",
+                  name_of_data(collected), in_quotes(name)));
     }
     if (std::ranges::count(chosen, sensors[*sensor]) == 0) chosen.push_back(sensors[*sensor]);
   }
   if (!columns.sensors.empty()) sensors = chosen;
   if (sensors.empty()) {
     throw InputError(
-        fmt::format("{} has no sensors: no column of numbers is left among {}; check --delimiter, "
-                    "--header-line and the column roles",
-                    name_of_data(collected), list_names(collected.column_names)));
+        message("{} has no sensors: no column of numbers is left among {}; check `delimiter`, "
+                "`header_line` and the column roles",
+                name_of_data(collected), list_names(collected.column_names)));
   }
   return sensors;
 }
@@ -99,7 +100,7 @@ std::vector<std::string> settle_metadata(Collected& collected,
                          in_quotes(field.name));
       collected.note("mixed_columns", field.numbers > 0 ? 1 : 0,
                      "columns with fewer numbers than words, read as metadata, such as " +
-                         in_quotes(field.name) + "; --missing can name the words");
+                         in_quotes(field.name) + spelled("; `missing` can name the words"));
     } else if (field.has_slot) {
       collected.note(
           "empty_columns", 1,
@@ -163,7 +164,8 @@ class SpooledRuns : public RunSource::Storage {
     const std::string id = in_quotes(run.info.id);
     if (all_.roles.columns.value.empty()) {
       require_memory(2 * sample_bytes(catalog_, run.info.samples), options,
-                     "sorting and mending the run " + id, "check --run, or choose fewer --sensors");
+                     "sorting and mending the run " + id,
+                     spelled("check `run`, or choose fewer `sensors`"));
     }
     RunSet trial;
     const Repairs repairs = assembler_->append(run, trial);
@@ -171,15 +173,14 @@ class SpooledRuns : public RunSource::Storage {
     std::ranges::merge(repairs.absent, repairs.gapped, std::back_inserter(run.info.unusable));
     all_.note("repeated_times", repairs.repeated_times,
               "rows with the same time as another of the same run, such as in run " + id +
-                  "; if runs share ids, give --run more columns");
+                  spelled("; if runs share ids, give `run` more columns"));
     all_.note("merged_rows", repairs.merged_rows,
               "rows merged with one of the same time in another file, such as in run " + id);
     all_.note("interpolated", repairs.interpolated, "values interpolated, such as in run " + id);
     if (!repairs.gapped.empty()) {
-      all_.note(
-          "long_gaps", 1,
-          fmt::format("runs with a gap of more than {} readings (--max-gap), such as {} in {}",
-                      options.max_gap, id, in_quotes(catalog_.sensors[repairs.gapped[0]])));
+      all_.note("long_gaps", 1,
+                message("runs with a gap of more than {} readings (`max_gap`), such as {} in {}",
+                        options.max_gap, id, in_quotes(catalog_.sensors[repairs.gapped[0]])));
     }
     if (!repairs.absent.empty()) {
       all_.note("absent_sensors", 1,
@@ -207,8 +208,8 @@ RunSource finish_runs(Collected collected, const ReadOptions& options) {
   const Roles& roles = collected.roles;
   if (roles.columns.run.empty() && options.columns.run.empty()) {
     collected.note("file_per_run", std::ssize(collected.tables),
-                   "files with one run per file, since no column was known as the run id; if one "
-                   "is, give it as --run");
+                   spelled("files with one run per file, since no column was known as the run id; "
+                           "if one is, give it as `run`"));
   }
   if (!roles.guesses.empty()) {
     collected.notes.insert(collected.notes.begin(), {"guessed_roles", "guessed " + roles.guesses});

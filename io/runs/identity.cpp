@@ -7,6 +7,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "io/option_names.hpp"
 #include "io/text/names.hpp"
 
 namespace fabtrace::io {
@@ -26,8 +27,8 @@ std::unordered_set<std::string> ids_split_by(const std::vector<CollectedRun>& ru
   return split;
 }
 
-void extend_ids(Collected& collected, const char* kind, const char* cause, const char* advice,
-                const RunPart& part) {
+void extend_ids(Collected& collected, const char* kind, const char* cause,
+                const std::string& advice, const RunPart& part) {
   const auto split = ids_split_by(collected.runs, part);
   for (auto& run : collected.runs) {
     if (!split.contains(run.info.id)) continue;
@@ -70,7 +71,7 @@ void name_runs_apart(Collected& collected) {
                                in_quotes(runs[0].info.id)));
   }
   extend_ids(collected, "ids_with_chamber", "in different chambers",
-             "; if the column is a station on the way, give it as --step",
+             spelled("; if the column is a station on the way, give it as `step`"),
              [](const CollectedRun& run) { return run.info.chamber; });
   extend_ids(collected, "ids_with_recipe", "under different recipes", "",
              [](const CollectedRun& run) { return run.info.recipe; });
@@ -95,9 +96,9 @@ void order_runs(Collected& collected, bool dates_off) {
     for (auto& run : runs) run.info.start = run.earliest;
     if (!dates_contradict_file_order(runs)) return;
     collected.note("runs_out_of_order", std::ssize(runs),
-                   fmt::format("runs put in the order of {}, which is not the order of the rows; "
-                               "--start none keeps that",
-                               in_quotes(columns.time)));
+                   message("runs put in the order of {}, which is not the order of the rows; "
+                           "`start='none'` keeps that",
+                           in_quotes(columns.time)));
   }
   // A run with no date stays behind the one before it.
   std::vector<std::pair<double, std::size_t>> order;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include "io/option_names.hpp"
 #include "io/output_file.hpp"
 
 namespace fabtrace::io {
@@ -15,8 +16,8 @@ void require_memory(double bytes, const ReadOptions& options, std::string_view w
                     std::string_view alternative) {
   const auto allowed = static_cast<double>(memory_allowed(options));
   if (bytes <= allowed) return;
-  throw InputError(fmt::format("{} needs about {} of memory, and {} is allowed; raise --memory, {}",
-                               work, format_bytes(bytes), format_bytes(allowed), alternative));
+  throw InputError(message("{} needs about {} of memory, and {} is allowed; raise `memory`, {}",
+                           work, format_bytes(bytes), format_bytes(allowed), alternative));
 }
 
 double sample_bytes(const RunCatalog& catalog, std::int64_t samples) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "io/limits.hpp"
+#include "io/option_names.hpp"
 #include "io/runs/memory.hpp"
 #include "io/runs/rows.hpp"
 #include "io/text/names.hpp"
@@ -49,8 +50,8 @@ std::string choose_cube(const H5Group& root, const std::string& path, const std:
                      "store from fabtrace import, or CSV files");
   }
   if (given.empty() && cubes.size() == 1) return cubes[0];
-  throw InputError(fmt::format("{}: give --dataset one of its arrays with three axes: {}", path,
-                               list_names(cubes)));
+  throw InputError(
+      message("{}: give `dataset` one of its arrays with three axes: {}", path, list_names(cubes)));
 }
 
 // Strings, or numbers along one axis, as text.
@@ -110,8 +111,8 @@ void settle_axes(PlainArray& array, const std::string& path, std::string stated,
   }
   if (!std::ranges::is_permutation(initials, std::string_view("rts"))) {
     throw InputError(
-        fmt::format("{}: {} is {} x {} x {}; say which axis is which, as in --axes run,time,sensor",
-                    path, array.name, array.shape[0], array.shape[1], array.shape[2]));
+        message("{}: {} is {} x {} x {}; say which axis is which, as in `axes='run,time,sensor'`",
+                path, array.name, array.shape[0], array.shape[1], array.shape[2]));
   }
   array.run_axis = initials.find('r');
   array.time_axis = initials.find('t');
@@ -121,8 +122,8 @@ void settle_axes(PlainArray& array, const std::string& path, std::string stated,
 void fit_label(std::vector<std::string>& texts, std::size_t count, const char* what,
                const std::string& path) {
   if (!texts.empty() && texts.size() != count) {
-    throw InputError(fmt::format("{} names {} {}s, and its array has {}; check --axes", path,
-                                 texts.size(), what, count));
+    throw InputError(message("{} names {} {}s, and its array has {}; check `axes`", path,
+                             texts.size(), what, count));
   }
   while (texts.size() < count) texts.push_back(fmt::format("{}{}", what, texts.size() + 1));
 }
@@ -177,12 +178,12 @@ PlainArray describe_plain_array(const std::string& path, const ReadOptions& opti
   const std::size_t instants = array.shape[array.time_axis];
   const std::size_t width = array.shape[array.sensor_axis];
   if (runs > kMostArrayRuns || instants > kMostRunRows || width > kMostColumns) {
-    throw InputError(fmt::format(
-        "{}: {} runs x {} instants x {} sensors is past the limit of {} x {} x {}; check --axes",
+    throw InputError(message(
+        "{}: {} runs x {} instants x {} sensors is past the limit of {} x {} x {}; check `axes`",
         path, runs, instants, width, kMostArrayRuns, kMostRunRows, kMostColumns));
   }
   require_memory(double(instants) * double(width) * sizeof(double), options, "one run of " + path,
-                 "or check --axes");
+                 spelled("or check `axes`"));
   fit_label(array.sensors, width, "sensor", path);
   fit_label(ids, runs, "run", path);
   array.units = find_label(array, {"unit", "units"});

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "fabtrace/read.hpp"
-#include "io/hdf5.hpp"
+#include "io/hdf5/hdf5.hpp"
 
 namespace fabtrace::io {
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "io/option_names.hpp"
 #include "io/runs/collector.hpp"
 #include "io/runs/memory.hpp"
 #include "io/runs/store.hpp"
@@ -109,12 +110,13 @@ RunSource open_unfiltered(const std::vector<std::string>& paths, const ReadOptio
                     : key == "chamber" ? run.chamber
                                        : run.recipe);
     }
-    throw InputError(fmt::format("--where {}{}={} leaves no run; the values there are {}",
+    throw InputError(io::message("`where='{}{}={}'` leaves no run; the values there are {}",
                                  filter.column, filter.negated ? "!" : "",
                                  io::list_names(filter.values),
                                  io::list_names(std::vector(values.begin(), values.end()))));
   }
-  throw InputError("no run passes every --where; to allow several values, write COLUMN=V1,V2");
+  throw InputError(
+      io::spelled("no run passes every `where`; to allow several values, write COLUMN=V1,V2"));
 }
 
 // A slip in "fault!=leak" would otherwise train a model on the faulty runs.
@@ -124,7 +126,7 @@ void warn_of_unknown_values(const RunCatalog& catalog, const ReadOptions& option
     for (std::size_t at = 0; at < std::min(filter.values.size(), kMostChecked); ++at) {
       const RunFilter one{filter.column, {filter.values[at]}};
       if (!catalog.matching({&one, 1}).empty()) continue;
-      options.monitor.warn(fmt::format("--where names {}, which no run has as its {}",
+      options.monitor.warn(io::message("`where` names {}, which no run has as its {}",
                                        io::in_quotes(filter.values[at]), filter.column));
     }
   }

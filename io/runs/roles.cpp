@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "io/option_names.hpp"
 #include "io/text/names.hpp"
 #include "io/text/usual_names.hpp"
 
@@ -51,13 +52,11 @@ class Guesser {
   }
 
   /// Gives `role` the column `name`, unless the user has spoken.
-  void offer(const char* flag, std::string& role, const std::string& name) {
+  void offer(const char* option_name, std::string& role, const std::string& name) {
     if (!role.empty() || name.empty()) return;
     role = name;
     reserve(name);
-    const bool plain = name.find_first_of(" ()[]#&;|") == std::string::npos;
-    guesses_ +=
-        fmt::format("{}{} {}", guesses_.empty() ? "" : " ", flag, plain ? name : "'" + name + "'");
+    guesses_ += (guesses_.empty() ? "" : " ") + option(option_name, "'" + name + "'");
   }
 
   [[nodiscard]] const std::string& guesses() const { return guesses_; }
@@ -79,11 +78,12 @@ void guess_reading_columns(Guesser& guesser, Roles& roles) {
       columns.sensor_name.empty() ? guesser.free(kSensorNames) : columns.sensor_name;
   const std::string value = columns.value.empty() ? guesser.free(kValueNames) : columns.value;
   if (!name.empty() && !value.empty()) {
-    guesser.offer("--sensor-name", columns.sensor_name, name);
-    guesser.offer("--value", columns.value, value);
+    guesser.offer("sensor_name", columns.sensor_name, name);
+    guesser.offer("value", columns.value, value);
     roles.unit = guesser.free({"unit", "units", "uom"});
   } else if (!columns.sensor_name.empty() || !columns.value.empty()) {
-    throw InputError("a table of one row per reading needs both --sensor-name and --value");
+    throw InputError(
+        spelled("a table of one row per reading needs both `sensor_name` and `value`"));
   }
 }
 
@@ -98,10 +98,12 @@ std::optional<double> seconds_in_unit(const Heading& heading, std::size_t column
   return std::nullopt;
 }
 
-std::size_t required_column(const Heading& heading, const std::string& name, const char* flag) {
+std::size_t required_column(const Heading& heading, const std::string& name,
+                            const char* option_name) {
   if (const auto column = find_name(heading.names, name)) return *column;
   throw InputError(fmt::format("{} has no column {} for {}; its columns are {}", heading.source,
-                               in_quotes(name), flag, list_names(heading.names, 30)));
+                               in_quotes(name), option(option_name),
+                               list_names(heading.names, 30)));
 }
 
 std::vector<Use> uses_by_content(const Heading& heading, const Roles& roles) {
@@ -157,31 +159,31 @@ Roles guess_roles(const Heading& heading, const ReadOptions& options) {
     for (const auto& name : *names) guesser.reserve(name);
   }
   // A part of a composite key may still be the chamber or the recipe.
-  guesser.offer("--chamber", columns.chamber, guesser.free(kChamberNames));
-  guesser.offer("--recipe", columns.recipe, guesser.free(kRecipeNames));
+  guesser.offer("chamber", columns.chamber, guesser.free(kChamberNames));
+  guesser.offer("recipe", columns.recipe, guesser.free(kRecipeNames));
   for (const auto& name : columns.run) guesser.reserve(name);
   if (columns.run.empty()) {
-    guesser.offer("--run", columns.run.emplace_back(), guesser.free(kRunNames));
+    guesser.offer("run", columns.run.emplace_back(), guesser.free(kRunNames));
   }
   if (columns.run.size() == 1 && (columns.run[0].empty() || is_off(columns.run[0]))) {
     columns.run.clear();
   }
   roles.lot = guesser.free(kLotNames);
   guess_reading_columns(guesser, roles);
-  guesser.offer("--time", columns.time, guesser.free(kTimeNames));
+  guesser.offer("time", columns.time, guesser.free(kTimeNames));
   if (!columns.start.empty()) guesser.reserve(columns.start);
-  guesser.offer("--step", columns.step, guesser.free(kStepNames));
-  guesser.offer("--start", columns.start, guesser.free(kStartNames, ColumnKind::date));
-  guesser.offer("--start", columns.start,
+  guesser.offer("step", columns.step, guesser.free(kStepNames));
+  guesser.offer("start", columns.start, guesser.free(kStartNames, ColumnKind::date));
+  guesser.offer("start", columns.start,
                 guesser.free({"start", "starttime", "runstart", "timestamp"}));
-  guesser.offer("--time", columns.time, guesser.first_free(ColumnKind::date));
-  guesser.offer("--time", columns.time, guesser.free({"t", "ts", "sample"}, ColumnKind::number));
+  guesser.offer("time", columns.time, guesser.first_free(ColumnKind::date));
+  guesser.offer("time", columns.time, guesser.free({"t", "ts", "sample"}, ColumnKind::number));
   // Numbers that name things are not measurements.
   for (const UsualNames usual : {kRunNames, kChamberNames, kRecipeNames}) {
     for (const std::string_view key : usual) {
       const std::string name = guesser.free({key}, ColumnKind::number);
       std::string role;
-      guesser.offer("--meta", role, name);
+      guesser.offer("meta", role, name);
       if (!name.empty()) roles.labels.push_back(name);
     }
   }
@@ -195,28 +197,29 @@ Roles guess_roles(const Heading& heading, const ReadOptions& options) {
 ColumnPlan plan_columns(const Heading& heading, const Roles& roles) {
   ColumnPlan plan;
   plan.uses = uses_by_content(heading, roles);
-  const auto assign = [&](const std::string& name, const char* flag, Use use) {
+  const auto assign = [&](const std::string& name, const char* option_name, Use use) {
     if (name.empty()) return std::optional<std::size_t>();
-    const std::size_t column = required_column(heading, name, flag);
+    const std::size_t column = required_column(heading, name, option_name);
     plan.uses[column] = use;
     return std::optional(column);
   };
   const ColumnRoles& columns = roles.columns;
-  plan.start = assign(columns.start, "--start", Use::none);
-  plan.time = assign(columns.time, "--time", Use::none);
-  plan.step = assign(columns.step, "--step", Use::none);
-  plan.sensor_name = assign(columns.sensor_name, "--sensor-name", Use::none);
-  plan.value = assign(columns.value, "--value", Use::none);
+  plan.start = assign(columns.start, "start", Use::none);
+  plan.time = assign(columns.time, "time", Use::none);
+  plan.step = assign(columns.step, "step", Use::none);
+  plan.sensor_name = assign(columns.sensor_name, "sensor_name", Use::none);
+  plan.value = assign(columns.value, "value", Use::none);
   for (const auto& name : columns.run) {
-    if (const auto column = assign(name, "--run", Use::metadata)) plan.run.push_back(*column);
+    if (const auto column = assign(name, "run", Use::metadata)) plan.run.push_back(*column);
   }
-  plan.chamber = assign(columns.chamber, "--chamber", Use::metadata);
-  plan.recipe = assign(columns.recipe, "--recipe", Use::metadata);
+  plan.chamber = assign(columns.chamber, "chamber", Use::metadata);
+  plan.recipe = assign(columns.recipe, "recipe", Use::metadata);
   if (find_name(heading.names, roles.lot)) plan.lot = assign(roles.lot, "", Use::metadata);
   if (find_name(heading.names, roles.unit)) plan.unit = assign(roles.unit, "", Use::none);
   if (plan.time) plan.time_unit = seconds_in_unit(heading, *plan.time);
   if (plan.value && !plan.time) {
-    throw InputError(heading.source + " has one row per reading but no times; give --time");
+    throw InputError(heading.source +
+                     spelled(" has one row per reading but no times; give `time`"));
   }
   return plan;
 }

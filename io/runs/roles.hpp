@@ -14,7 +14,7 @@ struct Roles {
   std::string lot;   ///< Tells apart wafers with the same number.
   std::string unit;  ///< Of a reading, in a table of one row per reading.
   std::vector<std::string> labels;
-  std::string guesses;  ///< As flags.
+  std::string guesses;  ///< As options.
 };
 
 Roles guess_roles(const Heading& heading, const ReadOptions& options);

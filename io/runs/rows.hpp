@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "fabtrace/read.hpp"
-#include "io/table_reader.hpp"
+#include "io/table/reader.hpp"
 
 namespace fabtrace::io {
 

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "fabtrace/error.hpp"
+#include "io/option_names.hpp"
 #include "io/runs/subset.hpp"
 #include "io/text/names.hpp"
 
@@ -25,8 +26,8 @@ RunField field_named(const RunCatalog& catalog, const std::string& name) {
   if (key == "chamber") return &RunInfo::chamber;
   if (key == "recipe") return &RunInfo::recipe;
   if (io::find_name(catalog.sensors, name)) {
-    throw InputError(fmt::format(
-        "{0} was read as a sensor, so it can't choose runs; read the CSV files with --meta {0}",
+    throw InputError(io::message(
+        "{0} was read as a sensor, so it can't choose runs; read the CSV files with `meta='{0}'`",
         io::in_quotes(name)));
   }
   throw InputError(fmt::format(

@@ -10,6 +10,7 @@
 #include <system_error>
 
 #include "fabtrace/error.hpp"
+#include "io/option_names.hpp"
 
 namespace fabtrace::io {
 namespace {
@@ -18,8 +19,8 @@ constexpr std::int64_t kSpoolBlock = 1 << 17;
 constexpr std::size_t kSpoolBlockBytes = kSpoolBlock * sizeof(double);
 
 [[noreturn]] void fail_to_spool(const std::filesystem::path& folder) {
-  throw Error(fmt::format(
-      "cannot keep samples in {}: {}; set TMPDIR to a folder with more room, or raise --memory",
+  throw Error(message(
+      "cannot keep samples in {}: {}; set TMPDIR to a folder with more room, or raise `memory`",
       folder.string(), std::generic_category().message(errno)));
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "io/option_names.hpp"
 #include "io/runs/memory.hpp"
 #include "io/runs/roles.hpp"
 #include "io/runs/store.hpp"
@@ -40,9 +41,9 @@ class RecastRuns : public RunSource::Storage {
 };
 
 [[noreturn]] void fail_for_column(const RunCatalog& catalog, const std::string& name,
-                                  const char* flag, const std::vector<std::string>& known) {
+                                  const char* option_name, const std::vector<std::string>& known) {
   throw InputError(fmt::format("the store {} has no column {} for {}; give one of {}",
-                               catalog.inputs.at(0).path, in_quotes(name), flag,
+                               catalog.inputs.at(0).path, in_quotes(name), option(option_name),
                                list_names(known, 30)));
 }
 
@@ -70,11 +71,11 @@ std::vector<std::size_t> relabel_sensors(const RunSource& store,
   return sensors;
 }
 
-void assign_role(RunCatalog& catalog, const std::string& name, const char* flag,
+void assign_role(RunCatalog& catalog, const std::string& name, const char* option_name,
                  std::string RunInfo::*role) {
   const auto column = find_name(catalog.meta_columns, name);
-  if (name.empty() || (!column && name_key(name) == name_key(flag))) return;
-  if (!column && name != "none") fail_for_column(catalog, name, flag, catalog.meta_columns);
+  if (name.empty() || (!column && name_key(name) == name_key(option_name))) return;
+  if (!column && name != "none") fail_for_column(catalog, name, option_name, catalog.meta_columns);
   for (RunInfo& run : catalog.runs) run.*role = name == "none" ? "" : run.meta[*column];
 }
 
@@ -83,7 +84,7 @@ std::vector<std::size_t> wanted_sensors(const RunCatalog& catalog, const ColumnR
   std::iota(sensors.begin(), sensors.end(), 0);
   for (const auto& name : columns.sensors) {
     const auto sensor = find_name(catalog.sensors, name);
-    if (!sensor) fail_for_column(catalog, name, "--sensors", catalog.sensors);
+    if (!sensor) fail_for_column(catalog, name, "sensors", catalog.sensors);
     if (std::ranges::count(sensors, *sensor) == 0) sensors.push_back(*sensor);
   }
   return sensors;
@@ -124,9 +125,9 @@ RunSource with_roles(const RunSource& store, const ReadOptions& options) {
           {"unknown_column", "the store has no " + in_quotes(name) + " to ignore", 1});
     }
   }
-  if (sensors.empty()) throw InputError("no sensor is left; check --sensors and --ignore");
-  assign_role(catalog, columns.chamber, "--chamber", &RunInfo::chamber);
-  assign_role(catalog, columns.recipe, "--recipe", &RunInfo::recipe);
+  if (sensors.empty()) throw InputError(spelled("no sensor is left; check `sensors` and `ignore`"));
+  assign_role(catalog, columns.chamber, "chamber", &RunInfo::chamber);
+  assign_role(catalog, columns.recipe, "recipe", &RunInfo::recipe);
   if (columns.step == "none") catalog.steps = {""};
   keep_sensors(catalog, sensors);
   return RunSource(std::make_shared<RecastRuns>(store, std::move(catalog), std::move(sensors),

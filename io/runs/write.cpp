@@ -4,6 +4,7 @@
 #include <future>
 
 #include "io/csv_writer.hpp"
+#include "io/option_names.hpp"
 #include "io/runs/memory.hpp"
 #include "io/runs/store.hpp"
 #include "io/text/names.hpp"
@@ -98,7 +99,7 @@ void write_store(const RunSource& runs, const std::filesystem::path& path, const
   const std::int64_t total = io::total_samples(catalog);
   const auto samples = static_cast<std::size_t>(total);
   io::require_disk_space(path, io::sample_bytes(catalog, total),
-                         "write it to another disk, or choose runs with --where");
+                         io::spelled("write it to another disk, or choose runs with `where`"));
   io::H5Writer file(path, io::kStoreFormat);
   write_catalog(file.root(), catalog);
   {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "io/table_reader.hpp"
+#include "io/table/reader.hpp"
 
 struct XXH3_state_s;
 

@@ -7,6 +7,7 @@
 #include <cerrno>
 #include <cstring>
 
+#include "io/option_names.hpp"
 #include "io/text/byte_stream.hpp"
 #include "io/text/names.hpp"
 
@@ -98,8 +99,8 @@ class RecodedBytes : public ByteStream {
         converter_(iconv_open("UTF-8", encoding_.c_str())),
         block_(kDecodingBlock, '\0') {
     if (reinterpret_cast<std::intptr_t>(converter_) == -1) {
-      throw InputError(fmt::format("--encoding {} is unknown; give a name such as CP1252 or CP932",
-                                   in_quotes(encoding_)));
+      throw InputError(message("`encoding='{}'` is unknown; give a name such as CP1252 or CP932",
+                               in_quotes(encoding_)));
     }
   }
   RecodedBytes(const RecodedBytes&) = delete;
@@ -131,8 +132,8 @@ class RecodedBytes : public ByteStream {
 
   [[noreturn]] void fail(const char* problem) const {
     throw InputError(
-        fmt::format("{}, line {}: the text {} {}; copy the file again, or give its --encoding",
-                    name_, lines_ + 1, problem, encoding_));
+        message("{}, line {}: the text {} {}; copy the file again, or give its `encoding`", name_,
+                lines_ + 1, problem, encoding_));
   }
 
   std::unique_ptr<ByteStream> from_;

@@ -8,6 +8,7 @@
 #include <span>
 
 #include "io/limits.hpp"
+#include "io/option_names.hpp"
 #include "io/text/cells.hpp"
 #include "io/text/dates.hpp"
 #include "io/text/names.hpp"
@@ -167,9 +168,8 @@ std::vector<char> decimal_marks(DataRows rows, const Dialect& dialect, const std
   char usual = table.winner();
   if (usual == 0 && dialect.delimiter == ',') usual = '.';
   if (usual == 0 && dialect.delimiter == ';' && table.unclear_point) {
-    monitor.warn(source +
-                 ": the point in numbers such as 1.234 is read as a decimal point; give --decimal "
-                 "comma if it marks thousands");
+    monitor.warn(source + spelled(": the point in numbers such as 1.234 is read as a decimal "
+                                  "point; give `decimal='comma'` if it marks thousands"));
   }
   std::ranges::replace(marks, '\0', usual);
   return marks;
@@ -238,7 +238,7 @@ Dialect learn_dialect(RecordReader& records, const TextOptions& options,
     if (records.file().stopped()) throw Cancelled();
     throw EmptyTable(
         options.header_line > 0
-            ? fmt::format("{} has no line {}; correct --header-line", source, *options.header_line)
+            ? message("{} has no line {}; correct `header_line`", source, *options.header_line)
             : source + " is empty; give a table with a header and rows");
   }
   Dialect dialect;

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "io/table_reader.hpp"
+#include "io/table/reader.hpp"
 #include "io/text/records.hpp"
 
 namespace fabtrace::io {

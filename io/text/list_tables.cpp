@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "io/table_reader.hpp"
+#include "io/table/reader.hpp"
 #include "io/text/names.hpp"
 
 namespace fabtrace::io {

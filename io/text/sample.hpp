@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "io/table_reader.hpp"
+#include "io/table/reader.hpp"
 
 namespace fabtrace::io {
 

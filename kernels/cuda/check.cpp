@@ -9,7 +9,7 @@ namespace fabtrace::kernels::cuda {
 void fail(const std::string& library, const char* action, const std::string& cause,
           bool out_of_memory) {
   const std::string message = library + " could not " + action + ": " + cause;
-  if (out_of_memory) throw OutOfMemory(message + "; free the GPU's memory or use --backend cpu");
+  if (out_of_memory) throw OutOfMemory(message + "; free the GPU's memory or use the CPU backend");
   throw Error(message);
 }
 

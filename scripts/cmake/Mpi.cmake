@@ -9,7 +9,7 @@ if(NOT FABTRACE_MPI OR NOT MPI_C_FOUND)
   return()
 endif()
 
-add_library(fabtrace_mpi MODULE host/jobs/mpi/mpi_transport.cpp)
+add_library(fabtrace_mpi MODULE host/core/jobs/mpi/mpi_transport.cpp)
 target_include_directories(fabtrace_mpi PRIVATE "${PROJECT_SOURCE_DIR}")
 target_compile_definitions(fabtrace_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(fabtrace_mpi PRIVATE MPI::MPI_C)

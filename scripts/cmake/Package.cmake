@@ -4,12 +4,12 @@ include(CMakePackageConfigHelpers)
 
 # Everything is found by relative paths, so an installed tree can be moved. The CUDA and MPI modules
 # are looked for beside libfabtrace.
-set(libraries fabtrace fabtrace_io fabtrace_kernels fabtrace_present)
+set(libraries fabtrace fabtrace_io fabtrace_kernels fabtrace_fronts)
 file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
 set_target_properties(${libraries} PROPERTIES INSTALL_RPATH "$ORIGIN")
 set_target_properties(fabtrace_cli PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
 install(TARGETS fabtrace_cli)
-install(TARGETS fabtrace_present)
+install(TARGETS fabtrace_fronts)
 install(TARGETS fabtrace fabtrace_io fabtrace_kernels EXPORT fabtrace
         INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
 if(TARGET fabtrace_mpi)

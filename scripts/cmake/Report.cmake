@@ -1,6 +1,6 @@
-# Joins the report's template, style, scripts and Chart.js into one string of fabtrace_present.
+# Joins the report's template, style, scripts and Chart.js into one string of fabtrace_fronts.
 function(fabtrace_embed_report)
-  set(folder "${PROJECT_SOURCE_DIR}/host/report/page")
+  set(folder "${PROJECT_SOURCE_DIR}/host/fronts/report/page")
   file(GLOB scripts CONFIGURE_DEPENDS "${folder}/*.js")
   set(script "")
   foreach(path IN LISTS scripts)
@@ -15,8 +15,8 @@ function(fabtrace_embed_report)
   string(CONFIGURE "${template}" page @ONLY)
 
   set(source "${PROJECT_BINARY_DIR}/generated/report_page.cpp")
-  configure_file("${PROJECT_SOURCE_DIR}/host/report/page.cpp.in" "${source}" @ONLY)
-  target_sources(fabtrace_present PRIVATE "${source}")
+  configure_file("${PROJECT_SOURCE_DIR}/host/fronts/report/page.cpp.in" "${source}" @ONLY)
+  target_sources(fabtrace_fronts PRIVATE "${source}")
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS
                ${scripts} "${folder}/report.css" "${folder}/report.html" "${FABTRACE_CHART_JS}")
 endfunction()

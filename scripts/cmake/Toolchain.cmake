@@ -39,13 +39,17 @@ if(FABTRACE_SANITIZE)
 endif()
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${cxx_options}>")
 
-# One layer of the design, from the sources in the given folders. Each is a shared library that
+# One layer of the design, from the sources in the given folders. A shared library
 # may leave no symbol undefined, so a call to a layer that it does not link fails the build.
-function(fabtrace_layer name)
+function(fabtrace_layer name kind)
   list(TRANSFORM ARGN APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
-  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
-  add_library(${name} SHARED ${sources})
-  fabtrace_unify(${name})
+  if(patterns)
+    file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+  endif()
+  add_library(${name} ${kind} ${sources})
+  if(sources)
+    fabtrace_unify(${name})
+  endif()
   target_include_directories(${name} PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"
                                             "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>")
   # Or the less optimised copy of a template that a front holds would stand in for the layer's.

@@ -5,7 +5,7 @@
 #include <fstream>
 #include <random>
 
-#include "io/table_reader.hpp"
+#include "io/table/reader.hpp"
 #include "io/text/short_decimal.hpp"
 #include "tests/support/scratch.hpp"
 

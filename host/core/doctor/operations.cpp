@@ -1,0 +1,256 @@
+#include <array>
+#include <limits>
+#include <numeric>
+
+#include "host/core/doctor/trial.hpp"
+#include "kernels/ops/multiway.hpp"
+#include "kernels/ops/segment.hpp"
+#include "kernels/ops/spectra.hpp"
+#include "kernels/ops/warp.hpp"
+
+namespace fabtrace::doctor {
+namespace {
+
+constexpr int kSensors = 15;
+constexpr Index kInstants = 40;
+
+template <class T = Index>
+std::vector<T> first_numbers(Index count) {
+  std::vector<T> numbers(count);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return numbers;
+}
+
+/// Runs of 30 to 290 samples in three recipe steps, so that some span several strips.
+struct NoisyRuns {
+  NoisyRuns(Trial& trial, Index count) {
+    std::vector<std::int32_t> steps;
+    for (Index run = 0; run < count; ++run) {
+      const int length = 30 + (run + 3) % 5 * 65;
+      for (int row = 0; row < length; ++row) steps.push_back(3 * row / length);
+      offsets.push_back(offsets.back() + length);
+    }
+    series = {trial.noise(offsets.back() * kSensors), trial.input(steps), offsets, kSensors};
+  }
+
+  std::vector<Index> offsets{0};
+  kernels::Series series;
+};
+
+kernels::Cube noisy_cube(Trial& trial, Index slices) {
+  return {trial.noise(slices * kInstants * kSensors), slices, kInstants, kSensors};
+}
+
+kernels::Projection noisy_projection(Trial& trial) {
+  return {trial.noise(kSensors), trial.noise(kSensors * kSensors), kSensors};
+}
+
+/// Diagonals stand well apart, so that rounding cannot turn the eigenvectors.
+View<double> symmetric_matrices(Trial& trial, Index count, Index order) {
+  std::vector<double> values = trial.draw(count * order * order, -0.1, 0.1);
+  for (Index row = 0; row < count * order; ++row) {
+    const Index own = row % order;
+    for (Index before = 0; before < own; ++before) {
+      values[row * order + before] = values[(row - own + before) * order + own];
+    }
+    values[row * order + own] += static_cast<double>(own + 1);
+  }
+  return trial.input(values);
+}
+
+void try_features(Trial& trial) {
+  const NoisyRuns runs(trial, 5 * trial.scale());
+  const auto columns = first_numbers<std::int32_t>(kSensors);
+  const auto divisors = trial.draw(kSensors, 1, 2);
+  const auto out = trial.output(runs.series.values.size);
+  const kernels::FeatureSpec spec{kernels::Slope::keogh, columns, divisors, {}, kSensors};
+  trial.run([&] { trial.backend().warp().features(runs.series, spec, out); });
+  trial.answer_with(out);
+}
+
+template <bool Single>
+void try_distances(Trial& trial) {
+  const Index count = 5 * trial.scale();
+  const NoisyRuns runs(trial, count);
+  const auto out = trial.output(count * count);
+  const kernels::DistanceSpec spec{kernels::kNoWindow, Single, true};
+  trial.run([&] { trial.backend().warp().distances(runs.series, runs.series, spec, out); });
+  trial.answer_with(out);
+}
+
+void try_nearest(Trial& trial) {
+  constexpr int kKept = 5;
+  const Index count = 20 * trial.scale();
+  const kernels::DistanceTile tile{trial.noise(count * count, 0, 1), count, count, 0, 0, true};
+  const kernels::Neighbours best{
+      trial.input(std::vector(count * kKept, std::numeric_limits<double>::infinity())),
+      trial.input(std::vector<Index>(count * kKept, -1)), kKept};
+  trial.run([&] { trial.backend().warp().keep_nearest(tile, best); });
+  trial.answer_with(best.distances, best.indices);
+}
+
+template <bool Strict>
+void try_alignment(Trial& trial) {
+  const NoisyRuns runs(trial, 5 * trial.scale());
+  const std::vector<Index> reference_of(runs.series.count());
+  const auto spans = trial.output<kernels::MatchedSpan>(runs.series.count() * runs.offsets[1]);
+  const kernels::AlignSpec spec{kernels::kNoWindow, 1e4, Strict};
+  trial.run(
+      [&] { trial.backend().warp().align(runs.series, runs.series, reference_of, spec, spans); });
+  std::vector<std::int32_t> ends;
+  for (const auto& span : trial.backend().download(spans))
+    ends.insert(ends.end(), {span.first, span.last});
+  trial.answer_with(ends);
+}
+
+void try_resampling(Trial& trial) {
+  const NoisyRuns runs(trial, 20 * trial.scale());
+  std::vector<kernels::MatchedSpan> spans;
+  spans.reserve(runs.series.count() * kInstants);
+  for (int at = 0; at < runs.series.count() * kInstants; ++at)
+    spans.push_back({at % 25, at % 25 + at % 3});
+  const auto matched = trial.input(spans);
+  const auto out = trial.output(matched.size * kSensors);
+  trial.run([&] { trial.backend().warp().resample(runs.series, matched, kInstants, out); });
+  trial.answer_with(out);
+}
+
+void try_covariance(Trial& trial) {
+  const auto cube = noisy_cube(trial, 50 * trial.scale());
+  const auto chosen = first_numbers(cube.slices);
+  const auto mean = trial.output(kSensors);
+  const auto covariance = trial.output(kSensors * kSensors);
+  trial.run([&] { trial.backend().multiway().covariance(cube, chosen, mean, covariance); });
+  trial.answer_with(mean, covariance);
+}
+
+void try_eigen(Trial& trial) {
+  const Index count = 2 * trial.scale();
+  const auto matrices = symmetric_matrices(trial, count, kSensors);
+  const auto values = trial.output(count * kSensors);
+  trial.run([&] { trial.backend().multiway().eigen(matrices, count, kSensors, values); });
+  trial.answer_with(matrices, values);
+}
+
+void try_projection(Trial& trial) {
+  const auto cube = noisy_cube(trial, 50 * trial.scale());
+  const auto projection = noisy_projection(trial);
+  const auto scores = trial.output(cube.values.size);
+  trial.run([&] { trial.backend().multiway().project(cube, projection, scores); });
+  trial.answer_with(scores);
+}
+
+template <Index Trim>
+void try_moments(Trial& trial) {
+  const auto cube = noisy_cube(trial, 20 * trial.scale());
+  const auto chosen = first_numbers(cube.slices);
+  const auto mean = trial.output(cube.cells());
+  const auto deviation = trial.output(cube.cells());
+  trial.run([&] { trial.backend().multiway().cell_moments(cube, chosen, Trim, mean, deviation); });
+  trial.answer_with(mean, deviation);
+}
+
+void try_gte(Trial& trial) {
+  const auto cube = noisy_cube(trial, 50 * trial.scale());
+  const auto chosen = first_numbers(cube.slices);
+  const kernels::GteBands bands{noisy_projection(trial), trial.noise(cube.cells()),
+                                trial.noise(cube.cells(), 3, 5)};
+  const auto counts = trial.output<std::int32_t>(cube.slices);
+  const auto hits = trial.output<std::uint32_t>(cube.slices * kInstants);
+  trial.run([&] { trial.backend().multiway().gte(cube, chosen, bands, counts, hits); });
+  trial.answer_with(counts, hits);
+}
+
+void try_r_squared(Trial& trial) {
+  const auto curves = noisy_cube(trial, 4 * trial.scale());
+  const auto out = trial.output(kSensors * curves.slices * curves.slices);
+  trial.run([&] { trial.backend().multiway().r_squared(curves, out); });
+  trial.answer_with(out);
+}
+
+void try_partition(Trial& trial) {
+  constexpr int kSegments = 5;
+  const Index count = 2 * trial.scale();
+  const Index length = 70 + 20 * trial.scale();
+  std::vector<double> values = trial.draw(count * length);
+  for (Index at = 0; at < count * length; ++at) values[at] += at % length < length / 3 ? 2 : -1;
+  std::vector<Index> offsets = first_numbers(count + 1);
+  for (Index& offset : offsets) offset *= length;
+  const kernels::Sequences series{trial.input(values), offsets};
+  const kernels::SegmentSpec spec{kSegments, 2, trial.noise(count, 1, 5)};
+  const kernels::Partitions out{trial.output<std::int32_t>(count),
+                                trial.output<Index>(count * kSegments), trial.output(count)};
+  trial.run([&] { trial.backend().segment().partition(series, spec, out); });
+  trial.answer_with(out.segments, out.ends, out.log_likelihood);
+}
+
+void try_gram(Trial& trial) {
+  const Index width = 120 + 10 * trial.scale();
+  const Index count = 70 * trial.scale();
+  const auto rows = trial.noise(count * width);
+  const auto factors = trial.noise(width, 1, 2);
+  const kernels::GramTotals totals{trial.noise(width), trial.output(width),
+                                   trial.output(width * width)};
+  trial.run([&] {
+    trial.backend().spectra().add_to_gram(rows, true, totals);
+    trial.backend().spectra().finish_gram(totals, count);
+    trial.backend().spectra().scale_gram(totals.products, factors);
+  });
+  trial.answer_with(totals.products);
+}
+
+void try_deflation(Trial& trial) {
+  const Index width = 20 * trial.scale();
+  const auto gram = symmetric_matrices(trial, 1, width);
+  const auto errors = trial.output(width);
+  const auto gains = trial.output(width);
+  trial.run([&] {
+    trial.backend().spectra().deflate(gram, width, width / 2);
+    trial.backend().spectra().errors_and_gains(gram, errors, gains);
+  });
+  trial.answer_with(gram, errors, gains);
+}
+
+void try_kernel_matrix(Trial& trial) {
+  const Index count = 20 * trial.scale();
+  const Index width = 35 * trial.scale();
+  const auto chosen = first_numbers(count);
+  const auto rows = trial.noise(count * width);
+  const auto centre = trial.noise(width);
+  const auto factors = trial.noise(width, 1, 2);
+  const auto scaled = trial.output(count * width);
+  const auto norms = trial.output(count);
+  const auto out = trial.output(count * count);
+  const kernels::Points points{scaled, norms, width};
+  const kernels::DistanceKernel kernel{1 / static_cast<double>(width)};
+  trial.run([&] {
+    trial.backend().spectra().standardise(rows, chosen, centre, factors, scaled, norms);
+    trial.backend().spectra().kernel_tile(points, chosen, points, kernel, out);
+  });
+  trial.answer_with(norms, out);
+}
+
+constexpr std::array kOperations{Operation{"features", try_features},
+                                 Operation{"distances_f64", try_distances<false>},
+                                 Operation{"distances_f32", try_distances<true>, 1e-4},
+                                 Operation{"nearest", try_nearest, 0},
+                                 Operation{"align", try_alignment<false>, 0},
+                                 Operation{"align_strict", try_alignment<true>, 0},
+                                 Operation{"resample", try_resampling},
+                                 Operation{"covariance", try_covariance},
+                                 Operation{"eigen", try_eigen},
+                                 Operation{"project", try_projection},
+                                 Operation{"moments", try_moments<0>},
+                                 Operation{"trimmed_moments", try_moments<2>},
+                                 Operation{"gte", try_gte, 0},
+                                 Operation{"r_squared", try_r_squared},
+                                 Operation{"segment", try_partition},
+                                 Operation{"gram", try_gram},
+                                 Operation{"deflate", try_deflation},
+                                 Operation{"kernel_matrix", try_kernel_matrix}};
+
+}  // namespace
+
+std::span<const Operation> operations() { return kOperations; }
+
+}  // namespace fabtrace::doctor

@@ -1,0 +1,120 @@
+#include "host/core/jobs/cluster.hpp"
+
+#include <dlfcn.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cstdlib>
+#include <cstring>
+#include <utility>
+
+#include "host/core/jobs/jobs.hpp"
+
+namespace fabtrace::jobs {
+namespace {
+
+Transport* joined = nullptr;
+std::exception_ptr out_of_step;
+thread_local int alone_scopes = 0;
+
+int environment_number(const char* name) {
+  int number = -1;
+  if (const char* text = std::getenv(name)) std::from_chars(text, text + std::strlen(text), number);
+  return number;
+}
+
+Transport* load_transport() {
+  Dl_info library{};
+  dladdr(&joined, &library);
+  const auto path = std::filesystem::path(library.dli_fname).replace_filename("libfabtrace_mpi.so");
+  // Open MPI's own plug-ins need its symbols to be global.
+  void* module = dlopen(path.c_str(), RTLD_NOW | RTLD_GLOBAL);
+  void* open = module != nullptr ? dlsym(module, "fabtrace_open_transport") : nullptr;
+  if (open == nullptr) {
+    throw InputError(fmt::format(
+        "cannot use MPI: {}; install Open MPI and build fabtrace with it, or run on one rank",
+        dlerror()));
+  }
+  return reinterpret_cast<decltype(&fabtrace_open_transport)>(open)();
+}
+
+}  // namespace
+
+Placement launched_as() {
+  if (environment_number("FABTRACE_MPI") == 0) return {};
+  // Slurm comes last, since mpirun may itself have been started by it. Its count for the step is
+  // unset in a batch script, where only one process runs.
+  constexpr std::array<std::pair<const char*, const char*>, 3> kVariables{
+      {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
+       {"PMI_RANK", "PMI_SIZE"},
+       {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"}}};
+  for (const auto& [rank, ranks] : kVariables) {
+    const Placement found{environment_number(rank), environment_number(ranks)};
+    if (found.rank >= 0 && found.rank < found.ranks) return found;
+  }
+  return {};
+}
+
+void join_cluster() {
+  const int launched = launched_as().ranks;
+  if (launched == 1 || joined != nullptr) return;
+  joined = load_transport();
+  if (joined == nullptr) {
+    throw InputError("this MPI library was built without support for threads; use another");
+  }
+  if (joined->placement().ranks != launched) {
+    throw InputError(fmt::format(
+        "{} ranks were started, but MPI sees {}; use Open MPI's mpirun, or srun --mpi=pmix",
+        launched, joined->placement().ranks));
+  }
+}
+
+void leave_cluster() {
+  if (peers() != nullptr) std::exchange(joined, nullptr)->finish();
+}
+
+void abort_cluster(int exit_code) {
+  if (joined != nullptr) joined->abort(exit_code);
+}
+
+Placement placement() { return joined != nullptr ? joined->placement() : Placement(); }
+
+Transport* peers() {
+  if (alone_scopes > 0 || joined == nullptr) return nullptr;
+  if (out_of_step) std::rethrow_exception(out_of_step);
+  return joined;
+}
+
+void fall_out_of_step(std::exception_ptr failure) { out_of_step = std::move(failure); }
+
+Alone::Alone() { ++alone_scopes; }
+Alone::~Alone() { --alone_scopes; }
+
+bool is_leader() { return alone_scopes > 0 || placement().rank == 0; }
+
+void broadcast(std::string& bytes) {
+  Transport* transport = peers();
+  if (transport == nullptr) return;
+  if (!is_leader()) {
+    bytes = transport->receive(0).bytes;
+    return;
+  }
+  Message message{.bytes = bytes, .peer = 1};
+  for (; message.peer < placement().ranks; ++message.peer) transport->send(message);
+}
+
+std::size_t least_of_ranks(std::size_t value) {
+  Transport* transport = peers();
+  if (transport == nullptr) return value;
+  if (!is_leader()) transport->send({.number = value});
+  for (int rank = 1; is_leader() && rank < placement().ranks; ++rank) {
+    value = std::min<std::size_t>(value, transport->receive(rank).number);
+  }
+  std::string least = std::to_string(value);
+  broadcast(least);
+  return std::stoull(least);
+}
+
+}  // namespace fabtrace::jobs

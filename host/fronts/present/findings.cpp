@@ -1,0 +1,152 @@
+#include "host/fronts/present/findings.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+
+#include "host/fronts/present/detect.hpp"
+#include "io/csv_writer.hpp"
+
+namespace fabtrace::present {
+namespace {
+
+/// Three digits, without the exponent that "{:.3g}" gives from 1000 on.
+std::string amount_text(double value, const std::string& unit) {
+  const double size = std::abs(value);
+  const std::string digits =
+      size >= 999.5 && size < 1e9 ? fmt::format("{:.0f}", size) : fmt::format("{:.3g}", size);
+  return unit.empty() ? digits : digits + " " + unit;
+}
+
+std::optional<std::string> since_date(const StudyResult& result, const Finding& finding) {
+  const std::optional<double>& start = result.starts[finding.runs.front()];
+  return start ? std::optional(format_date(*start)) : std::nullopt;
+}
+
+/// Whether the finding's runs are off in both directions, so that neither should be named.
+bool goes_both_ways(const StudyResult& result, const Finding& finding) {
+  std::size_t against = 0;
+  for (const std::size_t run : finding.runs) {
+    const std::vector<Cause>& causes = result.runs[run].causes;
+    const bool leads = !causes.empty() && causes.front().sensor == finding.sensor;
+    against += leads && causes.front().shift * finding.shift < 0 ? 1 : 0;
+  }
+  return 4 * against > finding.runs.size();
+}
+
+/// "272.2 is 35 low" would read as two amounts.
+std::string subject_of(const Finding& finding) {
+  const bool numeric = finding.sensor.find_first_not_of("0123456789.") == std::string::npos;
+  return (numeric ? "Channel " : "") + finding.sensor;
+}
+
+std::string change_headline(const GroupChanges& changes, const Finding& finding,
+                            const std::string& place) {
+  const FeatureMove& move = changes.fused[finding.source].moves.front();
+  const bool rose = finding.shift > 0;
+  switch (changes.features[move.feature].feature.kind) {
+    case FeatureKind::arc_length:
+      return fmt::format("{} became {}{}: its arc length went from {} to {}", subject_of(finding),
+                         rose ? "more restless" : "calmer", place, amount_text(move.level, ""),
+                         amount_text(move.level + move.shift, ""));
+    case FeatureKind::duration:
+      return fmt::format("The time spent{} became {} {}", place, amount_text(finding.shift, "s"),
+                         rose ? "longer" : "shorter");
+    default:
+      return fmt::format("{} stepped {} by {}{}", subject_of(finding), rose ? "up" : "down",
+                         amount_text(finding.shift, finding.unit), place);
+  }
+}
+
+}  // namespace
+
+std::string finding_kind_name(FindingKind kind) {
+  constexpr std::array kNames{"faulty_runs",    "failed_maintenance", "odd_chamber",
+                              "process_change", "moved_constant",     "unjudged_runs"};
+  return kNames.at(static_cast<std::size_t>(kind));
+}
+
+std::string priority_name(Priority priority) {
+  constexpr std::array kNames{"high", "medium", "low"};
+  return kNames.at(static_cast<std::size_t>(priority));
+}
+
+std::string finding_headline(const StudyResult& result, const Finding& finding) {
+  const std::string place = finding.step.empty() ? "" : " in step " + finding.step;
+  const std::string amount = amount_text(finding.shift, finding.unit);
+  const char* side = finding.shift > 0 ? "high" : "low";
+  switch (finding.kind) {
+    case FindingKind::failed_maintenance:
+      return fmt::format("Since a maintenance, {} varies more{}: its deviation grew by {}",
+                         subject_of(finding), place, amount);
+    case FindingKind::odd_chamber:
+      return fmt::format(
+          "{} differs in shape from the other chambers: gain and offset aside, up to {} {}{}",
+          subject_of(finding), amount, side, place);
+    case FindingKind::process_change:
+      return change_headline(result.groups[finding.group].changes, finding, place);
+    case FindingKind::moved_constant:
+      return fmt::format("{} never moved in the baseline, and is now {} {}{}", subject_of(finding),
+                         amount, side, place);
+    case FindingKind::unjudged_runs:
+      if (!finding.sensor.empty())
+        return subject_of(finding) + " stopped reading, so runs went unjudged";
+      return "Runs in a row went unjudged; the first " +
+             result.runs[finding.runs.front()].notes.front();
+    case FindingKind::faulty_runs:
+      break;
+  }
+  if (finding.sensor.empty()) return "Out of limit, with no one sensor to blame";
+  if (goes_both_ways(result, finding)) {
+    return fmt::format("{} strays by {} either way{}", subject_of(finding), amount, place);
+  }
+  return fmt::format("{} is {} {}{}", subject_of(finding), amount, side, place);
+}
+
+std::string finding_extent(const StudyResult& result, const Finding& finding) {
+  std::string first = result.runs[finding.runs.front()].run;
+  if (const auto date = since_date(result, finding)) first += " (" + date->substr(0, 10) + ")";
+  if (finding.runs.size() == 1) return "run " + first;
+  if (finding.ongoing)
+    return fmt::format("{} runs since run {}, and ongoing", finding.runs.size(), first);
+  return fmt::format("{} runs from {} to {}", finding.runs.size(), first,
+                     result.runs[finding.runs.back()].run);
+}
+
+io::Json finding_json(const StudyResult& result, const Finding& finding) {
+  const GroupStudy& group = result.groups[finding.group];
+  const auto id = [&](std::size_t run) { return result.runs[run].run; };
+  return io::Json::object({{"kind", finding_kind_name(finding.kind)},
+                           {"priority", priority_name(finding.priority)},
+                           {"chamber", group.chamber},
+                           {"recipe", group.recipe},
+                           {"sensor", finding.sensor},
+                           {"step", finding.step},
+                           {"shift", finding.shift},
+                           {"unit", finding.unit},
+                           {"since", since_date(result, finding)},
+                           {"ongoing", finding.ongoing},
+                           {"severity", finding.severity},
+                           {"text", finding_headline(result, finding)},
+                           {"causes", causes_json(finding.causes)},
+                           {"runs", io::Json::array_of(finding.runs, id)}});
+}
+
+void write_findings_csv(const StudyResult& result, const std::filesystem::path& path) {
+  io::CsvWriter csv(
+      path, {"rank", "priority", "kind", "chamber", "recipe", "sensor", "step", "shift", "unit",
+             "runs", "first_run", "last_run", "since", "ongoing", "text"});
+  std::size_t rank = 0;
+  for (const Finding& finding : result.findings) {
+    const GroupStudy& group = result.groups[finding.group];
+    csv.row(++rank, priority_name(finding.priority), finding_kind_name(finding.kind), group.chamber,
+            group.recipe, finding.sensor, finding.step, finding.shift, finding.unit,
+            finding.runs.size(), result.runs[finding.runs.front()].run,
+            result.runs[finding.runs.back()].run, since_date(result, finding), finding.ongoing,
+            finding_headline(result, finding));
+  }
+  csv.commit();
+}
+
+}  // namespace fabtrace::present

@@ -1,0 +1,82 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "host/core/runs/groups.hpp"
+#include "host/fronts/present/detect.hpp"
+#include "host/fronts/present/findings.hpp"
+#include "host/fronts/present/study.hpp"
+#include "host/fronts/present/text_table.hpp"
+#include "io/text/names.hpp"
+
+namespace fabtrace::present {
+namespace {
+
+constexpr std::size_t kMostListed = 20;
+
+std::string findings_text(const StudyResult& result) {
+  if (result.findings.empty()) {
+    return none_judged(result.runs) ? "No run could be judged.\n" : "No findings.\n";
+  }
+  const bool one_recipe = result.matching.recipes.size() == 1;
+  TextTable table({"rank", "priority", "chamber", "finding", "runs"});
+  for (std::size_t rank = 0; rank < std::min(result.findings.size(), kMostListed); ++rank) {
+    const Finding& finding = result.findings[rank];
+    const GroupStudy& group = result.groups[finding.group];
+    table.add({std::to_string(rank + 1), priority_name(finding.priority),
+               one_recipe ? group.chamber : group.chamber + " / " + group.recipe,
+               finding_headline(result, finding), finding_extent(result, finding)});
+  }
+  if (result.findings.size() <= kMostListed) return table.str();
+  return table.str() +
+         fmt::format("and {} more in findings.csv\n", result.findings.size() - kMostListed);
+}
+
+std::string coverage_text(const StudyResult& result) {
+  std::vector<std::string> outliers;
+  std::vector<std::string> failures;
+  std::size_t marginal = 0;
+  for (const GroupStudy& group : result.groups) {
+    marginal += group.marginal.size();
+    for (const std::size_t run : group.outliers) outliers.push_back(result.runs[run].run);
+    if (group.failure.empty()) continue;
+    failures.push_back(fmt::format("No model for {}: {}.",
+                                   runs::group_name(group.chamber, group.recipe), group.failure));
+  }
+  std::string text = verdict_counts_text(result.runs);
+  if (marginal > 0) {
+    text += fmt::format(
+        "Just out of limit, as a few good runs always are, and in no finding: {}.\n", marginal);
+  }
+  if (!outliers.empty()) {
+    text +=
+        printable("Set aside from the baseline as gross outliers: " + io::list_names(outliers)) +
+        ".\n";
+  }
+  for (std::size_t at = 0; at < std::min(failures.size(), kMostListed); ++at) {
+    text += printable(failures[at]) + "\n";
+  }
+  if (failures.size() > kMostListed) {
+    text += fmt::format("{} more have no model; see groups.csv.\n", failures.size() - kMostListed);
+  }
+  return text;
+}
+
+std::string planted_text(const StudyRecord& record) {
+  TextTable table({"planted fault", "chamber", "sensor", "step", "runs", "found as"});
+  for (const PlantedFault& fault : record.planted) {
+    const auto index = find_planted(fault, record.result);
+    table.add({fault.name, fault.chamber, fault.sensor, fault.step,
+               std::to_string(fault.runs.size()),
+               index ? fmt::format("finding {}", *index + 1) : "not found"});
+  }
+  return table.empty() ? "" : table.str() + "\n";
+}
+
+}  // namespace
+
+std::string study_text(const StudyRecord& record) {
+  return findings_text(record.result) + "\n" + planted_text(record) + coverage_text(record.result);
+}
+
+}  // namespace fabtrace::present

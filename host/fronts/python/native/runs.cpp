@@ -1,0 +1,126 @@
+#include <algorithm>
+
+#include "host/fronts/present/info.hpp"
+#include "host/fronts/python/native/bindings.hpp"
+#include "io/runs/subset.hpp"
+
+namespace fabtrace::python {
+namespace {
+
+using Numbers = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+/// Some runs of a source, in any order. Their samples stay where they are.
+class ChosenRuns final : public RunSource::Storage {
+ public:
+  ChosenRuns(RunSource all, std::vector<std::size_t> chosen)
+      : all_(std::move(all)),
+        chosen_(std::move(chosen)),
+        catalog_(io::subset(all_.catalog(), chosen_)) {}
+
+  [[nodiscard]] const RunCatalog& catalog() const override { return catalog_; }
+  [[nodiscard]] RunSet load(std::span<const std::size_t> runs) const override {
+    std::vector<std::size_t> originals;
+    for (const std::size_t run : runs) originals.push_back(chosen_[run]);
+    return all_.load(originals);
+  }
+
+ private:
+  RunSource all_;
+  std::vector<std::size_t> chosen_;
+  RunCatalog catalog_;
+};
+
+// The columns that a study's baseline names must be metadata even if they hold numbers.
+
+RunSource open_files(const std::vector<Path>& paths, const nb::object& baseline,
+                     const nb::dict& given) {
+  workflows::Traces data{{paths.begin(), paths.end()}};
+  return Call(given, options::describe(data.reading))
+      .run([&, labels = filters_in(baseline)](Session& session) {
+        return data.open(session, labels);
+      });
+}
+
+RunSource open_columns(const std::vector<std::pair<std::string, nb::object>>& table,
+                       const nb::object& baseline, const nb::dict& given) {
+  ReadOptions reading;
+  Call call(given, options::describe(reading));
+  for (const RunFilter& filter : filters_in(baseline)) reading.labels.push_back(filter.column);
+  std::vector<Column> columns;
+  for (const auto& [name, cells] : table) {
+    Column& column = columns.emplace_back(Column{name});
+    if (nb::isinstance<nb::list>(cells)) {
+      column.texts = nb::cast<std::vector<std::string>>(cells);
+    } else {
+      const auto numbers = nb::cast<Numbers>(cells);
+      column.numbers.assign(numbers.data(), numbers.data() + numbers.size());
+    }
+  }
+  return call.run([&](Session& session) {
+    reading.memory = session.limits().memory;
+    reading.monitor = session.limits().monitor;
+    RunSource runs(runs_from_columns(columns, reading));
+    session.tell(runs.catalog().notes);
+    return runs;
+  });
+}
+
+RunSource take_runs(const RunSource& runs, std::vector<std::size_t> chosen) {
+  const auto absent = [&](std::size_t run) { return run >= runs.catalog().runs.size(); };
+  if (std::ranges::any_of(chosen, absent)) throw nb::index_error();
+  return RunSource(std::make_shared<ChosenRuns>(runs, std::move(chosen)));
+}
+
+nb::list catalog_rows(const RunSource& runs) {
+  nb::list rows;
+  for (const RunInfo& run : runs.catalog().runs) {
+    const auto start = run.start ? std::optional(format_date(*run.start)) : std::nullopt;
+    rows.append(nb::make_tuple(run.id, run.chamber, run.recipe, start, run.samples, run.meta));
+  }
+  return rows;
+}
+
+nb::tuple load_samples(const RunSource& runs) {
+  RunSet all = Call().run([&](Session&) { return runs.load_all(); });
+  const std::size_t samples = all.time.size();
+  return nb::make_tuple(to_array(std::move(all.offsets)),
+                        to_array(std::move(all.values), {samples, all.width()}),
+                        to_array(std::move(all.time)), to_array(std::move(all.step)));
+}
+
+void save_runs(const RunSource& runs, const Path& path) {
+  printed_by(workflows::Import{{.opened = runs}, path}, {});
+}
+
+}  // namespace
+
+void bind_runs(nb::module_& module) {
+  const auto names = [](std::vector<std::string> RunCatalog::*list) {
+    return [list](const RunSource& runs) { return runs.catalog().*list; };
+  };
+  nb::class_<RunSource>(module, "RunSource")
+      .def("__len__", [](const RunSource& runs) { return runs.catalog().runs.size(); })
+      .def("sensors", names(&RunCatalog::sensors))
+      .def("steps", names(&RunCatalog::steps))
+      .def("meta_columns", names(&RunCatalog::meta_columns))
+      .def("rows", catalog_rows)
+      .def("size_text", [](const RunSource& runs) { return present::size_text(runs.catalog()); })
+      .def("info",
+           [](const RunSource& runs) { return printed_by(workflows::Info{{.opened = runs}}, {}); })
+      .def(
+          "matching",
+          [](const RunSource& runs, const nb::object& where) {
+            return runs.catalog().matching(filters_in(where));
+          },
+          nb::arg().none())
+      .def("take", take_runs)
+      .def(
+          "in_memory", [](const RunSource& runs) { return RunSource(runs.load_all()); },
+          nb::call_guard<nb::gil_scoped_release>())
+      .def("samples", load_samples)
+      .def("save", save_runs);
+  module.def("open_files", open_files, nb::arg(), nb::arg().none(), nb::arg());
+  module.def("open_columns", open_columns, nb::arg(), nb::arg().none(), nb::arg());
+}
+
+}  // namespace fabtrace::python

@@ -1,0 +1,74 @@
+#include <fmt/core.h>
+
+#include "host/fronts/present/study.hpp"
+#include "host/fronts/present/synth_moves.hpp"
+#include "host/fronts/present/synth_spectra.hpp"
+#include "host/fronts/workflows/workflows.hpp"
+#include "io/csv_writer.hpp"
+
+namespace fabtrace::workflows {
+namespace {
+
+/// False for a pipe or a device, which has no "beside" and may be stdout.
+bool write_generated(const RunSource& runs, const std::filesystem::path& path, Session& session) {
+  (path.extension() == ".h5" ? write_store : write_csv)(runs, path, session.limits().monitor);
+  return std::filesystem::is_regular_file(std::filesystem::symlink_status(path));
+}
+
+std::string beside(std::filesystem::path path, const char* ending) {
+  return path.replace_extension(ending);
+}
+
+Answer plain_answer(const io::Json& json, const std::string& text) {
+  return answer(json, std::identity(), [text](auto&) { return text; });
+}
+
+}  // namespace
+
+Answer write_synthetic(SynthTracesOptions options, const std::string& path, Session& session) {
+  options.seed = session.limits().seed;
+  const SynthTraces fab = synth_traces(options);
+  if (!write_generated(fab.runs, path, session)) return {};
+  io::CsvWriter dates(beside(path, ".maintenance.csv"), {"chamber", "date"});
+  for (const auto& [chamber, date] : fab.maintenance) dates.row(chamber, format_date(date));
+  dates.commit();
+  const io::Json truth =
+      io::Json::object({{"faults", io::Json::array_of(fab.faults, present::planted_fault_json)}});
+  io::write_file(beside(path, ".truth.json"), truth.dump(1) + "\n");
+  return plain_answer(
+      truth,
+      fmt::format("Wrote {} runs to {}, their maintenances to {}, and {} planted faults to {}\n",
+                  fab.runs.catalog().runs.size(), path, beside(path, ".maintenance.csv"),
+                  fab.faults.size(), beside(path, ".truth.json")));
+}
+
+Answer write_synthetic(SynthSpectraOptions options, const std::string& path, Session& session) {
+  options.seed = session.limits().seed;
+  const SynthSpectra spectra = synth_spectra(options);
+  if (!write_generated(spectra.runs, path, session)) return {};
+  const io::Json truth = present::spectra_truth_json(spectra);
+  io::write_file(beside(path, ".truth.json"), truth.dump(1) + "\n");
+  return plain_answer(truth, present::spectra_truth_text(spectra));
+}
+
+Answer write_synthetic(SynthStreamOptions options, const std::string& path, Session& session) {
+  options.seed = session.limits().seed;
+  const SynthStream stream = synth_stream(options);
+  const std::string truth = write_synth_stream(stream, path);
+  return plain_answer(io::Json::object({{"output", path},
+                                        {"truth", truth},
+                                        {"values", stream.values.size()},
+                                        {"changes", stream.changes.size()}}),
+                      fmt::format("Wrote {} values to {}, and their {} changes to {}\n",
+                                  stream.values.size(), path, stream.changes.size(), truth));
+}
+
+Answer write_synthetic(SynthMovesOptions options, const std::string& path, Session& session) {
+  const SynthMoves fab = synth_moves(options, session.engine());
+  const auto files = write_synth_moves(fab, path);
+  // The log went to a pipe or a device, which may be stdout.
+  if (files.size() == 1) return {};
+  return plain_answer(present::synth_moves_json(fab, files), present::synth_moves_text(fab, files));
+}
+
+}  // namespace fabtrace::workflows

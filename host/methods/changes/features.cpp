@@ -1,0 +1,189 @@
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <tuple>
+#include <utility>
+
+#include "host/methods/changes/groups.hpp"
+#include "kernels/parallel.hpp"
+
+namespace fabtrace::changes {
+namespace {
+
+constexpr double kNoValue = std::numeric_limits<double>::quiet_NaN();
+constexpr std::size_t kUnwanted = -1;
+
+/// A step or a phase, and the features of the table that it fills.
+struct Part {
+  std::string name;
+  std::vector<bool> has_step;
+  double from = 0;
+  double to = std::numeric_limits<double>::infinity();
+  std::vector<std::size_t> arc_lengths;  ///< One for each sensor, or empty.
+  std::vector<std::size_t> means;        ///< Likewise.
+  std::size_t duration = kUnwanted;
+};
+
+std::vector<Part> parts_of(const RunSet& chunk, const ChangeOptions& options) {
+  const auto& labels = chunk.catalog.steps;
+  std::vector<Part> parts;
+  for (const Phase& phase : options.phases) {
+    Part& part = parts.emplace_back(Part{phase.name, {}, phase.from, phase.to});
+    for (const auto& label : labels) {
+      part.has_step.push_back(phase.steps.empty() ||
+                              std::count(phase.steps.begin(), phase.steps.end(), label) > 0);
+    }
+  }
+  if (!parts.empty()) return parts;
+  std::vector<bool> seen(labels.size());
+  for (const std::int32_t step : chunk.step) {
+    if (seen[step]) continue;
+    seen[step] = true;
+    parts.push_back({labels[step], std::vector<bool>(labels.size())});
+    parts.back().has_step[step] = true;
+  }
+  return parts;
+}
+
+std::string feature_name(const Feature& feature) {
+  std::string name = feature.sensor;
+  if (!feature.step.empty()) name += (name.empty() ? "" : "/") + feature.step;
+  if (!name.empty()) name += "/";
+  if (feature.kind == FeatureKind::duration) return name + "duration";
+  return name + (feature.kind == FeatureKind::mean ? "mean" : "arc_length");
+}
+
+/// Finds each part's features in the table, adding those that it lacks.
+void place_features(FeatureTable& table, const RunCatalog& catalog, const ChangeOptions& options,
+                    std::vector<Part>& parts) {
+  std::map<std::tuple<FeatureKind, std::string, std::string>, std::size_t> places;
+  for (const Feature& feature : table.features) {
+    places.try_emplace({feature.kind, feature.sensor, feature.step}, places.size());
+  }
+  const auto place = [&](Feature feature) {
+    const auto [found, added] =
+        places.try_emplace({feature.kind, feature.sensor, feature.step}, table.features.size());
+    if (added) {
+      feature.name = feature_name(feature);
+      table.features.push_back(std::move(feature));
+    }
+    return found->second;
+  };
+  for (Part& part : parts) {
+    for (std::size_t sensor = 0; sensor < catalog.sensors.size(); ++sensor) {
+      const std::string& name = catalog.sensors[sensor];
+      const std::string unit = sensor < catalog.units.size() ? catalog.units[sensor] : "";
+      if (options.arc_lengths) {
+        part.arc_lengths.push_back(place({"", {}, FeatureKind::arc_length, name, part.name, ""}));
+      }
+      if (options.means) {
+        part.means.push_back(place({"", {}, FeatureKind::mean, name, part.name, unit}));
+      }
+    }
+    if (options.durations)
+      part.duration = place({"", {}, FeatureKind::duration, "", part.name, "s"});
+  }
+}
+
+struct PartTotals {
+  const double* origin = nullptr;  ///< The first sample: sums of differences keep a constant exact.
+  std::vector<double> sums;
+  std::vector<double> arcs;
+  double samples = 0;
+  double seconds = 0;
+  bool has_interval = false;
+};
+
+PartTotals total_up(const RunSet& chunk, std::size_t run, const Part& part) {
+  const std::size_t width = chunk.width();
+  PartTotals totals{nullptr, std::vector<double>(width), std::vector<double>(width)};
+  bool follows_on = false;
+  for (std::int64_t sample = chunk.offsets[run]; sample < chunk.offsets[run + 1]; ++sample) {
+    const double time = chunk.time[sample];
+    const bool inside = part.has_step[chunk.step[sample]] && time >= part.from && time <= part.to;
+    const bool joined = std::exchange(follows_on, inside);
+    if (!inside) continue;
+    const double* row = chunk.values.data() + sample * width;
+    if (totals.origin == nullptr) totals.origin = row;
+    totals.samples += 1;
+    for (std::size_t at = 0; at < width; ++at) totals.sums[at] += row[at] - totals.origin[at];
+    if (!joined) continue;
+    const double elapsed = time - chunk.time[sample - 1];
+    const double* before = row - width;
+    totals.seconds += elapsed;
+    totals.has_interval = true;
+    for (std::size_t at = 0; at < width; ++at) {
+      const double rise = row[at] - before[at];
+      totals.arcs[at] += std::sqrt(elapsed * elapsed + rise * rise);
+    }
+  }
+  return totals;
+}
+
+void fill_row(FeatureTable& table, std::size_t row, const RunSet& chunk, std::size_t run,
+              const Part& part) {
+  const PartTotals totals = total_up(chunk, run, part);
+  if (totals.origin == nullptr) return;
+  const auto& unusable = chunk.catalog.runs[run].unusable;
+  if (part.duration != kUnwanted) table.features[part.duration].values[row] = totals.seconds;
+  for (std::size_t sensor = 0; sensor < chunk.width(); ++sensor) {
+    if (std::binary_search(unusable.begin(), unusable.end(), static_cast<std::int32_t>(sensor))) {
+      continue;
+    }
+    if (!part.means.empty()) {
+      table.features[part.means[sensor]].values[row] =
+          totals.origin[sensor] + totals.sums[sensor] / totals.samples;
+    }
+    if (!part.arc_lengths.empty() && totals.has_interval) {
+      table.features[part.arc_lengths[sensor]].values[row] = totals.arcs[sensor];
+    }
+  }
+}
+
+}  // namespace
+
+void append_features(FeatureTable& table, const RunSet& chunk, const ChangeOptions& options,
+                     int threads) {
+  if (chunk.size() == 0) return;
+  const std::size_t first_row = table.runs.size();
+  if (first_row == 0) {
+    table.chamber = chunk.catalog.runs.front().chamber;
+    table.recipe = chunk.catalog.runs.front().recipe;
+  }
+  for (const RunInfo& run : chunk.catalog.runs) {
+    table.runs.push_back(run.id);
+    table.starts.push_back(run.start);
+  }
+  std::vector<Part> parts = parts_of(chunk, options);
+  place_features(table, chunk.catalog, options, parts);
+  for (Feature& feature : table.features) feature.values.resize(table.runs.size(), kNoValue);
+  kernels::parallel_for(threads, std::ssize(chunk.catalog.runs), [&](std::int64_t run, int) {
+    for (const Part& part : parts) fill_row(table, first_row + run, chunk, run, part);
+  });
+}
+
+void restore_numbering(FeatureTable& table, const RunCatalog& catalog,
+                       std::span<const std::size_t> runs) {
+  if (table.runs.size() == runs.size()) return;
+  const std::vector<std::string> appended = std::exchange(table.runs, {});
+  std::vector<std::size_t> rows;
+  table.starts.clear();
+  for (const std::size_t run : runs) {
+    const RunInfo& info = catalog.runs[run];
+    if (rows.size() < appended.size() && appended[rows.size()] == info.id) {
+      rows.push_back(table.runs.size());
+    }
+    table.runs.push_back(info.id);
+    table.starts.push_back(info.start);
+    table.chamber = info.chamber;
+    table.recipe = info.recipe;
+  }
+  if (rows.size() != appended.size()) throw Error("features were appended out of production order");
+  for (Feature& feature : table.features) {
+    std::vector<double> spread(runs.size(), kNoValue);
+    for (std::size_t at = 0; at < rows.size(); ++at) spread[rows[at]] = feature.values[at];
+    feature.values = std::move(spread);
+  }
+}
+
+}  // namespace fabtrace::changes

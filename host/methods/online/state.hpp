@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "fabtrace/watch.hpp"
+#include "host/methods/online/column.hpp"
+
+namespace fabtrace {
+
+struct Watcher::State {
+  std::vector<WatchedColumn> columns;
+  WatchOptions options;
+  std::vector<online::ColumnWatch> watches;
+  std::int64_t rows = 0;
+  std::vector<WatchEvent> events;
+};
+
+}  // namespace fabtrace

@@ -1,0 +1,111 @@
+#include "tests/kernels/cuda_host/streams.hpp"
+
+#include <cstdint>
+#include <deque>
+#include <map>
+#include <memory>
+
+#include "tests/kernels/cuda_host/device.hpp"
+#include "tests/kernels/cuda_host/memory.hpp"
+
+struct CUstream_st {
+  int device = fabtrace::cuda_host::device().selected;
+  std::deque<std::function<void()>> queue;
+  std::int64_t started = 0;
+
+  [[nodiscard]] std::int64_t queued() const { return started + std::ssize(queue); }
+
+  void run_until(std::int64_t position) {
+    if (started >= position) return;
+    const fabtrace::cuda_host::DeviceAccess access;
+    while (started < position) {
+      const auto work = std::move(queue.front());
+      queue.pop_front();
+      ++started;
+      work();
+    }
+  }
+};
+
+struct CUevent_st {
+  std::shared_ptr<CUstream_st> stream;
+  std::int64_t position = 0;
+
+  void reach() const {
+    if (stream) stream->run_until(position);
+  }
+};
+
+namespace fabtrace::cuda_host {
+namespace {
+
+std::map<cudaStream_t, std::shared_ptr<CUstream_st>>& open_streams() {
+  static auto* const streams = new std::map<cudaStream_t, std::shared_ptr<CUstream_st>>;
+  return *streams;
+}
+
+const std::shared_ptr<CUstream_st>& stream_of(cudaStream_t handle) {
+  const auto found = open_streams().find(handle);
+  require(found != open_streams().end(), "used the default stream or a destroyed one");
+  return found->second;
+}
+
+}  // namespace
+
+void enqueue(cudaStream_t stream, std::function<void()> work) {
+  require(stream_of(stream)->device == device().selected, "used a stream of another device");
+  stream->queue.push_back(std::move(work));
+}
+
+void drain(cudaStream_t stream) { stream_of(stream)->run_until(stream->queued()); }
+
+void drain_all() {
+  for (const auto& [handle, stream] : open_streams()) drain(handle);
+}
+
+}  // namespace fabtrace::cuda_host
+
+namespace harness = fabtrace::cuda_host;
+
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t* pStream, unsigned /*flags*/) {
+  const auto stream = std::make_shared<CUstream_st>();
+  *pStream = stream.get();
+  harness::open_streams()[*pStream] = stream;
+  return cudaSuccess;
+}
+
+cudaError_t cudaStreamDestroy(cudaStream_t stream) {
+  harness::drain(stream);
+  harness::open_streams().erase(stream);
+  return cudaSuccess;
+}
+
+cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
+  harness::drain(stream);
+  return cudaSuccess;
+}
+
+cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned /*flags*/) {
+  harness::enqueue(stream, [recorded = *event] { recorded.reach(); });
+  return cudaSuccess;
+}
+
+cudaError_t cudaEventCreateWithFlags(cudaEvent_t* event, unsigned /*flags*/) {
+  *event = new CUevent_st;
+  return cudaSuccess;
+}
+
+cudaError_t cudaEventDestroy(cudaEvent_t event) {
+  delete event;
+  return cudaSuccess;
+}
+
+cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
+  *event = {harness::stream_of(stream), stream->queued()};
+  return cudaSuccess;
+}
+
+cudaError_t cudaEventSynchronize(cudaEvent_t event) {
+  event->reach();
+  return cudaSuccess;
+}
