@@ -51,8 +51,8 @@ PROGRESS = Keyword(
 
 
 def typed_dict(name: str, keywords: list[Keyword]) -> str:
-    unique = {keyword.name: keyword for keyword in reversed(keywords)}
-    listed = [keyword for keyword in keywords if unique[keyword.name] is keyword]
+    names = [keyword.name for keyword in keywords]
+    listed = [one for place, one in enumerate(keywords) if one.name not in names[:place]]
     docstring = "\n".join(["Keywords:", *(f"    {keyword.line()}" for keyword in listed)])
     fields = "".join(f"    {keyword.name}: {keyword.annotation}\n" for keyword in listed)
     return f'class {name}Options(TypedDict, total=False):\n    """{docstring}"""\n\n{fields}'

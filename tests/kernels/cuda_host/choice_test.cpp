@@ -74,7 +74,7 @@ TEST_F(Choice, TakesTheDeviceNamedOrTheLocalRanks) {
   unsetenv("OMPI_COMM_WORLD_LOCAL_RANK");
   EXPECT_EQ(device().selected, 2);
   EXPECT_THAT([&] { choose(BackendKind::cuda, 3); },
-              ThrowsMessage<InputError>(HasSubstr("--device 3")));
+              ThrowsMessage<InputError>(HasSubstr("device=3")));
 }
 
 TEST_F(Choice, AModuleOfAnotherReleaseIsNotCalled) {

@@ -82,7 +82,7 @@ TEST_F(ShortMemory, ARunThatCannotFitIsReportedWithTheRemedy) {
     testing::backend_spans(gpu(), series, series, 1, {});
     FAIL() << "2 MB of moves fitted in 1 MB";
   } catch (const OutOfMemory& error) {
-    EXPECT_NE(std::string(error.what()).find("--backend cpu"), std::string::npos);
+    EXPECT_NE(std::string(error.what()).find("CPU backend"), std::string::npos);
   }
 }
 
