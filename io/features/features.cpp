@@ -14,14 +14,14 @@
 namespace fabtrace {
 namespace {
 
-using io::TableLayout;
+using io::FeatureLayout;
 
 struct StrayWords {
   std::size_t count = 0;
   std::string first;
 };
 
-FeatureTable empty_table(const io::TableReader& reader, const TableLayout& layout) {
+FeatureTable empty_table(const io::TableReader& reader, const FeatureLayout& layout) {
   FeatureTable table;
   for (const std::size_t column : layout.features) {
     const std::string& name = reader.names()[column];
@@ -35,7 +35,7 @@ std::string cell_or_empty(const io::TableReader& reader, std::optional<std::size
 }
 
 /// A run with no id is named by its row, counting from 1.
-void add_row(FeatureTable& table, const io::TableReader& reader, const TableLayout& layout,
+void add_row(FeatureTable& table, const io::TableReader& reader, const FeatureLayout& layout,
              std::size_t row, StrayWords& words) {
   std::string id;
   for (const std::size_t column : layout.run) {
@@ -82,7 +82,7 @@ bool sort_by_date(FeatureTable& table) {
   return true;
 }
 
-std::vector<FeatureTable> read_groups(io::TableReader& reader, const TableLayout& layout,
+std::vector<FeatureTable> read_groups(io::TableReader& reader, const FeatureLayout& layout,
                                       const Monitor& monitor) {
   StrayWords words;
   const FeatureTable blank = empty_table(reader, layout);
@@ -123,7 +123,7 @@ std::vector<FeatureTable> read_groups(io::TableReader& reader, const TableLayout
 
 FeatureFile read_features(const std::filesystem::path& file, const ReadOptions& options) {
   io::TableReader reader(file, options.text, {.monitor = options.monitor});
-  const TableLayout layout = io::feature_layout(reader, options);
+  const FeatureLayout layout = io::feature_layout(reader, options);
   FeatureFile result{read_groups(reader, layout, options.monitor), layout.notes};
   if (std::ranges::count_if(result.tables, sort_by_date) > 0) {
     result.notes.push_back(

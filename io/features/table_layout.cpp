@@ -38,7 +38,7 @@ std::set<std::size_t> counter_columns(const TableReader& reader) {
   return reader.names().size() > 1 ? counters : std::set<std::size_t>();
 }
 
-void take_features(TableLayout& layout, const TableReader& reader,
+void take_features(FeatureLayout& layout, const TableReader& reader,
                    const std::set<std::size_t>& taken) {
   const std::set<std::size_t> counters = counter_columns(reader);
   std::vector<std::string> passed_over;
@@ -64,16 +64,16 @@ void take_features(TableLayout& layout, const TableReader& reader,
 
 }  // namespace
 
-bool TableLayout::passes(const TableReader& reader) const {
+bool FeatureLayout::passes(const TableReader& reader) const {
   return std::ranges::all_of(filters, [&](const auto& entry) {
     const auto& [column, filter] = entry;
     return (std::ranges::count(filter.values, reader.text(column)) > 0) != filter.negated;
   });
 }
 
-TableLayout feature_layout(const TableReader& reader, const ReadOptions& options) {
+FeatureLayout feature_layout(const TableReader& reader, const ReadOptions& options) {
   const ColumnRoles& roles = options.columns;
-  TableLayout layout;
+  FeatureLayout layout;
   std::set<std::size_t> taken;
   for (const auto& name : roles.sensors) layout.features.push_back(reader.require(name, "sensors"));
   for (const auto& name : roles.ignore) taken.insert(reader.require(name, "ignore"));
@@ -109,8 +109,8 @@ TableLayout feature_layout(const TableReader& reader, const ReadOptions& options
   return layout;
 }
 
-TableLayout quality_layout(const TableReader& reader) {
-  TableLayout layout{{usual_run_column(reader).value_or(0)}};
+FeatureLayout quality_layout(const TableReader& reader) {
+  FeatureLayout layout{{usual_run_column(reader).value_or(0)}};
   take_features(layout, reader, {layout.run.front()});
   return layout;
 }

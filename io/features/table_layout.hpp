@@ -12,7 +12,7 @@
 namespace fabtrace::io {
 
 /// What each column of a table of one row per run is for.
-struct TableLayout {
+struct FeatureLayout {
   std::vector<std::size_t> run;
   std::optional<std::size_t> chamber;
   std::optional<std::size_t> recipe;
@@ -27,7 +27,7 @@ struct TableLayout {
 };
 
 /// Both throw InputError if no numeric column is left.
-TableLayout feature_layout(const TableReader& reader, const ReadOptions& options);
-TableLayout quality_layout(const TableReader& reader);
+FeatureLayout feature_layout(const TableReader& reader, const ReadOptions& options);
+FeatureLayout quality_layout(const TableReader& reader);
 
 }  // namespace fabtrace::io

@@ -93,7 +93,7 @@ std::string shell_word(std::string_view word) {
 std::string spell_flag(std::string_view name, std::string_view value) {
   if (value == "false") return dashed("no_" + std::string(name));
   const auto irregular = irregular_flags().find(name);
-  const std::string flag = irregular == irregular_flags().end() ? dashed(name) : irregular->second;
+  std::string flag = irregular == irregular_flags().end() ? dashed(name) : irregular->second;
   if (value.empty() || value == "true") return flag;
   if (value.starts_with('\'') && value.find_first_of(" ()[]#&;|") == std::string_view::npos) {
     value = value.substr(1, value.size() - 2);
