@@ -16,6 +16,8 @@ import harness
 CHAMBERS, RUNS, FEATURES = 20, 300, 100
 SHAPE = (CHAMBERS, RUNS, FEATURES)
 
+RULES = ((), ("--significance", "scree"), ("--segments", "flat"))
+
 Array = NDArray[np.float64]
 random = np.random.default_rng(1)
 
@@ -56,20 +58,26 @@ CASES: dict[str, Callable[[], Array]] = {
 }
 
 
-def chambers_flagged(path: Path, rule: str) -> int:
-    run = harness.run_program("changes", "--table", path, "--significance", rule, "--json")
-    return len({each["chamber"] for each in json.loads(run.stdout)["fused"] if each["significant"]})
+def chambers_flagged(path: Path, *flags: str) -> str:
+    """Those with a significant step, and in brackets with any other significant change."""
+    run = harness.run_program("changes", "--table", path, *flags, "--json")
+    found = [each for each in json.loads(run.stdout)["fused"] if each["significant"]]
+    steps = {
+        each["chamber"] for each in found if each["kind"] in ("step", "reset") or "scree" in flags
+    }
+    others = {each["chamber"] for each in found} - steps
+    return f"{len(steps)} ({len(others)})" if others else str(len(steps))
 
 
 def main() -> None:
     header = ",".join(["chamber", *(f"f{index}" for index in range(FEATURES))])
-    print(f"| Of {CHAMBERS} chambers | evidence | scree |")
+    print(f"| Of {CHAMBERS} chambers | sloped | sloped, scree | flat |")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table.csv"
         for case, make in CASES.items():
             rows = np.c_[np.repeat(np.arange(CHAMBERS), RUNS), make().reshape(-1, FEATURES)]
             np.savetxt(path, rows, fmt="%.5g", delimiter=",", header=header, comments="")
-            counts = (str(chambers_flagged(path, rule)) for rule in ("evidence", "scree"))
+            counts = (chambers_flagged(path, *flags) for flags in RULES)
             print(f"| {case} | {' | '.join(counts)} |", flush=True)
 
 

@@ -19,23 +19,24 @@ FeatureTable noisy_table(std::int64_t features, std::int64_t runs, std::mt19937&
   return table;
 }
 
-/// Arguments: chambers, features, runs, most segments.
+/// Arguments: chambers, features, runs, and 1 for flat segments.
 void segment_tables(benchmark::State& state, const Engine& engine) {
   std::mt19937 random(1);
   std::vector<FeatureTable> tables;
   for (std::int64_t chamber = 0; chamber < state.range(0); ++chamber) {
     tables.push_back(noisy_table(state.range(1), state.range(2), random));
   }
-  const ChangeOptions options{.max_segments = static_cast<int>(state.range(3))};
+  const ChangeOptions options{.segments =
+                                  state.range(3) == 1 ? SegmentShape::flat : SegmentShape::sloped};
   bench::measure(state, engine,
                  [&] { benchmark::DoNotOptimize(find_changes(tables, options, {}, engine)); });
-  const auto runs = static_cast<double>(state.range(2));
-  bench::report_rate(state, "segments",
-                     static_cast<double>(state.range(0) * state.range(1)) * runs * runs / 2);
+  bench::report_rate(state, "values",
+                     static_cast<double>(state.range(0) * state.range(1) * state.range(2)));
 }
 
-const bench::OnEachBackend kSegment("segment", segment_tables,
-                                    {{1, 1, 5000, 20}, {40, 200, 500, 10}});
+const bench::OnEachBackend kSegment(
+    "segment", segment_tables,
+    {{1, 1, 5000, 0}, {1, 20, 3000, 0}, {1, 20, 30000, 0}, {40, 200, 500, 0}, {40, 200, 500, 1}});
 
 }  // namespace
 }  // namespace fabtrace

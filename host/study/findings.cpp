@@ -2,6 +2,7 @@
 #include <map>
 
 #include "host/core/stats/order.hpp"
+#include "host/methods/changes/fusion.hpp"
 #include "host/methods/detect/calibration.hpp"
 #include "host/study/group_work.hpp"
 
@@ -212,9 +213,12 @@ bool is_explained(const FusedChange& change, const GroupWork& work) {
 /// A change lasts until its leading feature has come at least halfway back.
 std::size_t end_of(const FusedChange& change, const GroupWork& work) {
   const FeatureMove& move = change.moves.front();
+  if (move.kind == ChangeKind::sawtooth) return move.until;
   for (const FeatureChange& later : work.outcome.study.changes.features[move.feature].changes) {
     const double remaining = (later.level + later.shift - move.level) / move.shift;
-    if (later.after > change.after && later.kind > ChangeKind::excursion && remaining < 0.5)
+    if (later.after > move.until && later.after > change.after &&
+        later.kind > ChangeKind::excursion &&
+        (later.kind == ChangeKind::spread) == (move.kind == ChangeKind::spread) && remaining < 0.5)
       return later.after;
   }
   return work.group->runs.size();

@@ -6,6 +6,7 @@
 #include "host/core/options/describe.hpp"
 #include "host/core/runs/bundles.hpp"
 #include "host/methods/changes/groups.hpp"
+#include "host/methods/changes/segmentation.hpp"
 #include "host/methods/detect/scoring.hpp"
 #include "host/methods/match/compare.hpp"
 #include "host/study/fingerprint.hpp"
@@ -52,7 +53,8 @@ StudyPlan plan_study(const RunCatalog& catalog, const StudyOptions& options, con
   constexpr std::size_t kSlowToSegment = 20'000;
   const auto& largest = *std::ranges::max_element(
       plan.groups, {}, [](const runs::Group& group) { return group.runs.size(); });
-  if (options.find_changes && largest.runs.size() > kSlowToSegment) {
+  if (options.find_changes && options.changes.segments == SegmentShape::flat &&
+      largest.runs.size() > kSlowToSegment) {
     engine.monitor().warn(
         io::message("{} has {} runs, and finding changes takes time in the square of that; "
                     "`changes=false` skips it",
@@ -78,7 +80,7 @@ void find_group_changes(std::span<GroupWork> groups, const RunCatalog& catalog,
                         const StudyOptions& options, const Engine& engine) {
   std::vector<FeatureTable> tables;
   for (GroupWork& work : groups) {
-    changes::restore_numbering(work.features, catalog, work.group->runs);
+    changes::finish_features(work.features, catalog, work.group->runs, options.changes);
     tables.push_back(std::move(work.features));
   }
   auto found = changes::analyse(std::move(tables), options.changes, options.quality, engine);
@@ -124,8 +126,7 @@ void note_change_limits(StudyResult& result, const StudyOptions& options, const 
   for (const GroupStudy& group : result.groups) {
     if (!options.quality.runs.empty()) outlines.push_back({.runs = group.changes.runs});
     at_limit += std::ranges::count_if(group.changes.features, [&](const FeatureChanges& found) {
-      return !found.changes.empty() &&
-             std::ssize(found.changes) + 1 == options.changes.max_segments;
+      return found.note == changes::limit_note(options.changes);
     });
   }
   changes::warn_of_limits(outlines, options.changes, options.quality, monitor);
@@ -133,7 +134,7 @@ void note_change_limits(StudyResult& result, const StudyOptions& options, const 
   result.notes.push_back({"segment_limit",
                           io::message("{} features reached the limit of {} segments and may hold "
                                       "more changes; `max_segments` raises it",
-                                      at_limit, options.changes.max_segments),
+                                      at_limit, changes::most_segments(options.changes)),
                           at_limit});
 }
 

@@ -14,7 +14,7 @@
 
 namespace fabtrace {
 
-enum class FeatureKind { value, arc_length, mean, duration };
+enum class FeatureKind { value, arc_length, mean, duration, median };
 
 /// One number for each run, in production order.
 struct Feature {
@@ -47,19 +47,22 @@ struct Phase {
   static Phase parse(const std::string& text);
 };
 
-/// `evidence` asks for a feature whose change is a ChangeKind::step; `scree` takes the weights
+/// `evidence` asks for a feature whose change the noise cannot explain; `scree` takes the weights
 /// before the elbow, whatever their evidence.
 enum class SignificanceRule { evidence, scree };
+
+/// `flat` is the published method: no slopes, medians, lots or changes of spread.
+enum class SegmentShape { sloped, flat };
 
 struct ChangeOptions {
   bool arc_lengths = true;    ///< Of each sensor's curve over each step.
   bool means = true;          ///< Of each sensor over each step.
-  bool durations = false;     ///< Of each step.
+  bool durations = false;     ///< Of each step. Sloped arc lengths bring them too.
   std::vector<Phase> phases;  ///< In place of the steps, if there are any.
 
-  int max_segments = 10;          ///< Of one feature.
-  int min_size = 2;               ///< The fewest values in a segment.
-  std::optional<double> penalty;  ///< For each change; the logarithm of the count of values.
+  int max_segments = 0;           ///< Of one feature; 0 is no limit, or 10 for flat segments.
+  int min_size = 2;               ///< The fewest values in a segment; a sloped one has at least 3.
+  std::optional<double> penalty;  ///< Log-likelihood for each change: 1.5 ln n, or ln n if flat.
   bool drop_outliers = false;     ///< Treats isolated wild values as missing.
 
   bool raw_shifts = false;  ///< Fuses shifts in their own units, not in deviations.
@@ -68,22 +71,44 @@ struct ChangeOptions {
   double alpha = 0.001;             ///< Of a false step, for each chamber and recipe.
   std::optional<double> threshold;  ///< In place of `rule`: weights above this.
   std::optional<int> top;           ///< In place of `rule`: this many of the greatest weights.
+
+  SegmentShape segments = SegmentShape::sloped;
+  bool medians = true;  ///< Of each sensor over each step.
 };
 
-/// What a feature's change amounts to, from the least to the most.
+/// What a feature's change amounts to.
 enum class ChangeKind {
   weak,       ///< The noise could explain it.
   excursion,  ///< It opens or closes a stretch of under five runs.
-  drift,      ///< The level did move, but a slope fits better than a step.
-  step        ///< A lasting move that the noise cannot explain.
+  drift,      ///< The level moves gradually; of a change, that begins, ends or bends here.
+  step,       ///< A lasting jump that the noise cannot explain.
+  reset,      ///< Such a jump that takes back a drift.
+  spread,     ///< The run-to-run deviation moved: `level` and `shift` are of that.
+  sawtooth    ///< Of a move: resets that recur, with their drifts.
 };
 
 struct FeatureChange {
   std::size_t after = 0;  ///< Rows before the change, missing ones included.
-  double shift = 0;       ///< Mean of the segment after, less that of the one before.
-  double level = 0;       ///< Mean of the segment before.
+  double shift = 0;       ///< Where the segment after begins, less `level`.
+  double level = 0;       ///< Where the segment before ends.
   ChangeKind kind = ChangeKind::weak;
   double p_value = 1;  ///< Corrected for every feature and place that was searched.
+};
+
+/// A stretch of a feature that one line describes.
+struct Segment {
+  std::size_t after = 0;  ///< Rows before it...
+  std::size_t until = 0;  ///< ...and up to its end.
+  double level = 0;       ///< At its first value.
+  double total = 0;       ///< From there to its last.
+  double rate = 0;        ///< For each 100 runs.
+  bool drifts = false;    ///< The noise cannot explain its slope.
+};
+
+struct Sawtooth {
+  std::vector<std::size_t> resets;  ///< The `after` of each.
+  double period = 0;                ///< The median count of runs between them.
+  double size = 0;                  ///< Their median shift.
 };
 
 struct FeatureChanges {
@@ -93,6 +118,8 @@ struct FeatureChanges {
   double deviation = 0;                  ///< Pooled within the segments.
   std::vector<std::size_t> outliers;     ///< Rows of isolated wild values, from 0.
   std::string note;                      ///< Why there are no changes, or why some may be missed.
+  std::vector<Segment> segments;
+  std::optional<Sawtooth> sawtooth;
 };
 
 /// One feature's part in a fused change.
@@ -102,6 +129,11 @@ struct FeatureMove {
   double shift = 0;         ///< In the feature's unit.
   double deviations = 0;    ///< The shift over the pooled deviation.
   ChangeKind kind = ChangeKind::weak;
+  /// A drift or a sawtooth lies between these counts of rows; any other move at `after`.
+  std::size_t after = 0;
+  std::size_t until = 0;
+  double rate = 0;    ///< Of a drift, for each 100 runs. `shift` is its total.
+  double period = 0;  ///< Of a sawtooth, in runs. `shift` is that of a reset.
 };
 
 /// What a quality figure did across a significant change of the sensors.
@@ -121,7 +153,7 @@ struct FusedChange {
   bool significant = false;
   bool at_maintenance = false;
   ChangeKind kind = ChangeKind::weak;  ///< The most that any of its moves amounts to.
-  std::vector<FeatureMove> moves;      ///< Steps first, then by size in deviations.
+  std::vector<FeatureMove> moves;      ///< Those of `kind` first, then by size in deviations.
   std::vector<QualityMove> quality;
 };
 

@@ -45,6 +45,8 @@ struct StreamChange {
   double level = 0;   ///< The smoothed level now, which may still be moving.
   double statistic = 0;
   double threshold = 0;
+  /// A noisy gauge has begun to repeat one reading, `level`. `statistic` counts the repeats.
+  bool frozen = false;
 };
 
 /// Why a trend was fitted.

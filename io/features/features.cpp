@@ -77,7 +77,7 @@ bool sort_by_date(FeatureTable& table) {
   };
   reorder(table.runs);
   reorder(table.starts);
-  reorder(table.lots);
+  if (!table.lots.empty()) reorder(table.lots);
   for (Feature& feature : table.features) reorder(feature.values);
   return true;
 }

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "kernels/cpu/cpu_backend.hpp"
+#include "kernels/cpu/segment_lines.hpp"
 #include "kernels/cpu/segment_relax.hpp"
 #include "kernels/parallel.hpp"
 
@@ -174,6 +175,11 @@ class CpuSegmentOps final : public SegmentOps {
     parallel_for(threads_, order.end() - next, [&](Index item, int worker) {
       programmes[worker].run(series, next[item], 1, out);
     });
+  }
+
+  void partition_lines(const LineProblems& problems, View<std::int32_t> starts) override {
+    parallel_for(threads_, problems.series.count(),
+                 [&](Index item, int) { partition_lines_of(problems, item, starts); });
   }
 
  private:

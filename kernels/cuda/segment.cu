@@ -8,6 +8,7 @@
 #include "kernels/common/segment_score.hpp"
 #include "kernels/cuda/cuda_backend.hpp"
 #include "kernels/cuda/launch.cuh"
+#include "kernels/cuda/segment_lines.hpp"
 #include "kernels/ops/segment.hpp"
 
 namespace fabtrace::kernels::cuda {
@@ -194,6 +195,10 @@ class CudaSegment final : public SegmentOps {
       }
       read_partitions(gpu_, tables, count, spec, out);
     });
+  }
+
+  void partition_lines(const LineProblems& problems, View<std::int32_t> starts) override {
+    if (problems.series.count() > 0) partition_lines_on(gpu_, problems, starts);
   }
 
  private:

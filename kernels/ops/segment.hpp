@@ -8,7 +8,7 @@
 namespace fabtrace::kernels {
 
 /// Ragged univariate series: series s is values [offsets[s], offsets[s + 1]). offsets[0] need not
-/// be 0. The prior expects each series to have mean 0 and sample variance 1.
+/// be 0. For partition(), the prior expects each series to have mean 0 and sample variance 1.
 struct Sequences {
   View<const double> values;
   std::span<const Index> offsets;  ///< On the host, which plans the batches.
@@ -33,6 +33,16 @@ struct Partitions {
   View<double> log_likelihood;  ///< For each series, of the partition chosen, without penalties.
 };
 
+/// Weighted points, to be cut into segments that may slope.
+struct LineProblems {
+  Sequences series;
+  View<const double> times;         ///< Laid out as the values; ascending within a series.
+  View<const double> weights;       ///< Likewise; above 0.
+  View<const double> change_costs;  ///< For each series, in units of the weighted sum of squares.
+  View<const double> slope_costs;   ///< Likewise; infinite for level segments only.
+  Index min_size = 1;               ///< Of a segment. No series is shorter than this.
+};
+
 /// Exact segmentation by marginal likelihood, with the arithmetic of common/segment_score.hpp.
 ///
 /// With best[0][0] = 0 and best[0][j] = -infinity elsewhere, best[m][j] is the largest
@@ -48,6 +58,13 @@ class SegmentOps {
   /// Working memory is about max_segments + 3 doubles for each value.
   virtual void partition(const Sequences& series, const SegmentSpec& spec,
                          const Partitions& out) = 0;
+
+  /// Exact penalised least squares, with the arithmetic of common/line_gain.hpp, so that backends
+  /// agree to the bit. With best[0] = 0, best[j] is the largest best[i] + gain(i, j) over
+  /// i <= j - min_size, less the cost of a change. The least such i goes to the place of the
+  /// series' value j - 1 in `starts`, or 0 if there is none. Time is in the square of a series'
+  /// length, and working memory six doubles for each value.
+  virtual void partition_lines(const LineProblems& problems, View<std::int32_t> starts) = 0;
 };
 
 }  // namespace fabtrace::kernels

@@ -184,6 +184,22 @@ void try_partition(Trial& trial) {
   trial.answer_with(out.segments, out.ends, out.log_likelihood);
 }
 
+void try_lines(Trial& trial) {
+  const Index count = 4 * trial.scale();
+  const Index length = 70 + 10 * trial.scale();
+  std::vector<double> values = trial.draw(count * length);
+  for (Index at = 0; at < count * length; ++at) values[at] += 0.1 * static_cast<double>(at % 45);
+  std::vector<Index> offsets = first_numbers(count + 1);
+  for (Index& offset : offsets) offset *= length;
+  const kernels::LineProblems problems{
+      {trial.input(values), offsets},    trial.input(first_numbers<double>(count * length)),
+      trial.noise(count * length, 1, 2), trial.noise(count, 3, 6),
+      trial.noise(count, 1, 2),          3};
+  const auto starts = trial.output<std::int32_t>(count * length);
+  trial.run([&] { trial.backend().segment().partition_lines(problems, starts); });
+  trial.answer_with(starts);
+}
+
 void try_gram(Trial& trial) {
   const Index width = 120 + 10 * trial.scale();
   const Index count = 70 * trial.scale();
@@ -245,6 +261,7 @@ constexpr std::array kOperations{Operation{"features", try_features},
                                  Operation{"gte", try_gte, 0},
                                  Operation{"r_squared", try_r_squared},
                                  Operation{"segment", try_partition},
+                                 Operation{"segment_lines", try_lines},
                                  Operation{"gram", try_gram},
                                  Operation{"deflate", try_deflation},
                                  Operation{"kernel_matrix", try_kernel_matrix}};

@@ -8,6 +8,8 @@
 #include <utility>
 
 #include "host/core/stats/order.hpp"
+#include "io/text/names.hpp"
+#include "io/text/usual_names.hpp"
 
 namespace fabtrace::runs {
 
@@ -29,6 +31,17 @@ std::string group_name(const std::string& chamber, const std::string& recipe) {
 
 std::string group_prefix(const std::string& chamber, const std::string& recipe) {
   return chamber.empty() && recipe.empty() ? "" : group_name(chamber, recipe) + ": ";
+}
+
+std::vector<std::string> lots_of(const RunCatalog& catalog, std::span<const std::size_t> runs) {
+  std::vector<std::string> lots;
+  for (const std::string_view name : io::kLotNames) {
+    const auto column = io::find_name(catalog.meta_columns, name);
+    if (!column) continue;
+    for (const std::size_t run : runs) lots.push_back(catalog.runs[run].meta[*column]);
+    break;
+  }
+  return lots;
 }
 
 Screened screen_runs(const RunCatalog& catalog, std::span<const std::size_t> runs) {

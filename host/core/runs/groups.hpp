@@ -26,6 +26,9 @@ std::string group_name(const std::string& chamber, const std::string& recipe);
 /// That name and ": ", to stand before a message; nothing where the data names neither.
 std::string group_prefix(const std::string& chamber, const std::string& recipe);
 
+/// The lot of each of `runs`, if the catalog has a column with a usual name for that; else empty.
+std::vector<std::string> lots_of(const RunCatalog& catalog, std::span<const std::size_t> runs);
+
 struct Rejected {
   std::size_t run = 0;
   std::string reason;

@@ -8,7 +8,7 @@
 
 namespace fabtrace::stats {
 
-double median(std::vector<double> values) {
+double median_in_place(std::span<double> values) {
   assert(!values.empty());
   const auto middle = values.begin() + std::ssize(values) / 2;
   std::nth_element(values.begin(), middle, values.end());

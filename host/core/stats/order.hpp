@@ -9,8 +9,12 @@ namespace fabtrace::stats {
 
 /// Normal values lie a median distance from their median that is their deviation over this.
 constexpr double kMadToDeviation = 1.4826;
+/// The same for the upper quartile of those distances.
+constexpr double kQuartileToDeviation = 1 / 1.1503;
 
-double median(std::vector<double> values);
+/// Reorders `values`.
+double median_in_place(std::span<double> values);
+inline double median(std::vector<double> values) { return median_in_place(values); }
 
 /// Which value stands for a quantile that falls between two.
 enum class Rank {

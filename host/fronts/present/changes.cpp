@@ -9,6 +9,8 @@
 
 #include "host/core/runs/groups.hpp"
 #include "host/fronts/present/text_table.hpp"
+#include "host/methods/changes/fusion.hpp"
+#include "host/methods/changes/groups.hpp"
 #include "io/option_names.hpp"
 #include "io/text/names.hpp"
 
@@ -23,10 +25,7 @@ std::optional<std::string> date_of(const std::optional<double>& start) {
   return start ? std::optional(format_date(*start)) : std::nullopt;
 }
 
-const char* feature_kind_name(FeatureKind kind) {
-  constexpr std::array kNames{"value", "arc_length", "mean", "duration"};
-  return kNames.at(static_cast<std::size_t>(kind));
-}
+using changes::feature_kind_name;
 
 Json feature_json(const GroupChanges& group, const FeatureChanges& found) {
   const auto change_json = [&](const FeatureChange& change) {
@@ -38,6 +37,15 @@ Json feature_json(const GroupChanges& group, const FeatureChanges& found) {
                          {"kind", change_kind_name(change.kind)},
                          {"p_value", change.p_value}});
   };
+  const auto segment_json = [](const Segment& segment) {
+    return Json::object({{"after", segment.after},
+                         {"until", segment.until},
+                         {"level", segment.level},
+                         {"total", segment.total},
+                         {"rate", segment.rate},
+                         {"drifts", segment.drifts}});
+  };
+  const auto& teeth = found.sawtooth;
   return Json::object(
       {{"name", found.feature.name},
        {"chamber", group.chamber},
@@ -49,13 +57,34 @@ Json feature_json(const GroupChanges& group, const FeatureChanges& found) {
        {"deviation", found.deviation},
        {"changes", Json::array_of(found.changes, change_json)},
        {"outliers", Json::array_of(found.outliers, [&](auto row) { return group.runs[row]; })},
-       {"note", found.note}});
+       {"note", found.note},
+       {"segments", Json::array_of(found.segments, segment_json)},
+       {"sawtooth",
+        teeth ? Json::object(
+                    {{"resets", teeth->resets}, {"period", teeth->period}, {"size", teeth->size}})
+              : Json()}});
 }
 
 std::string move_line(const Feature& feature, const FeatureMove& move) {
-  return fmt::format("    {}: {:+.4g}{}{} from {:.6g} ({:+.1f} deviations{})\n",
-                     printable(feature.name), move.shift, feature.unit.empty() ? "" : " ",
-                     printable(feature.unit), move.level, move.deviations,
+  const std::string name = printable(feature.name);
+  const std::string shift = fmt::format("{:+.4g}{}{}", move.shift, feature.unit.empty() ? "" : " ",
+                                        printable(feature.unit));
+  if (move.kind == ChangeKind::spread) {
+    return fmt::format("    {}: its run-to-run deviation went from {:.4g} to {:.4g}\n", name,
+                       move.level, move.level + move.shift);
+  }
+  if (move.kind == ChangeKind::sawtooth) {
+    return fmt::format(
+        "    {}: drifts, and is reset by {} about every {:.0f} runs ({:+.1f} deviations)\n", name,
+        shift, move.period, move.deviations);
+  }
+  if (changes::is_gradual(move)) {
+    return fmt::format(
+        "    {}: drifts {} from {:.6g} over {} runs, {:+.3g} for each 100 ({:+.1f} deviations)\n",
+        name, shift, move.level, move.until - move.after, move.rate, move.deviations);
+  }
+  return fmt::format("    {}: {} from {:.6g} ({:+.1f} deviations{})\n", name, shift, move.level,
+                     move.deviations,
                      move.kind == ChangeKind::step ? "" : ", " + change_kind_name(move.kind));
 }
 
@@ -97,6 +126,11 @@ std::string quality_lines(const GroupChanges& group) {
       list += fmt::format("{}{:+.4g} after {} ({})", list.empty() ? "" : ", ", change.shift,
                           change.after, change_kind_name(change.kind));
     }
+    for (const Segment& segment : figure.segments) {
+      if (!segment.drifts) continue;
+      list += fmt::format("{}{:+.4g} from {} to {} (drift)", list.empty() ? "" : ", ",
+                          segment.total, segment.after, segment.until);
+    }
     if (list.empty()) list = figure.note.empty() ? "no change" : figure.note;
     text += fmt::format("  Quality {}: {}\n", printable(figure.feature.name), list);
   }
@@ -106,7 +140,8 @@ std::string quality_lines(const GroupChanges& group) {
 std::string note_lines(const GroupChanges& group) {
   std::map<std::string, std::vector<std::string>> names_by_note;
   for (const FeatureChanges& found : group.features) {
-    if (std::ranges::count(found.changes, ChangeKind::drift, &FeatureChange::kind) > 0) {
+    if (std::ranges::count(found.changes, ChangeKind::drift, &FeatureChange::kind) > 0 &&
+        std::ranges::none_of(found.segments, &Segment::drifts)) {
       names_by_note["drifting: the level moves gradually"].push_back(found.feature.name);
     }
     if (!found.note.empty()) names_by_note[found.note].push_back(found.feature.name);
@@ -139,7 +174,7 @@ std::string group_changes_text(const GroupChanges& group, bool all) {
 }  // namespace
 
 std::string change_kind_name(ChangeKind kind) {
-  constexpr std::array kNames{"weak", "excursion", "drift", "step"};
+  constexpr std::array kNames{"weak", "excursion", "drift", "step", "reset", "spread", "sawtooth"};
   return kNames.at(static_cast<std::size_t>(kind));
 }
 
@@ -154,7 +189,11 @@ Json fused_change_json(const GroupChanges& group, const FusedChange& change) {
                          {"level", move.level},
                          {"shift", move.shift},
                          {"deviations", move.deviations},
-                         {"kind", change_kind_name(move.kind)}});
+                         {"kind", change_kind_name(move.kind)},
+                         {"after", move.after},
+                         {"until", move.until},
+                         {"rate", move.rate != 0 ? Json(move.rate) : Json()},
+                         {"period", move.period != 0 ? Json(move.period) : Json()}});
   };
   const auto quality_json = [&](const QualityMove& move) {
     return Json::object({{"name", group.quality[move.figure].feature.name},

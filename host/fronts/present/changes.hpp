@@ -7,7 +7,7 @@
 
 namespace fabtrace::present {
 
-/// "weak", "excursion", "drift" or "step".
+/// As JSON spells it.
 std::string change_kind_name(ChangeKind kind);
 
 /// One element of "fused": it names its chamber and recipe, so groups can share an array.

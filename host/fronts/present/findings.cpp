@@ -45,7 +45,25 @@ std::string change_headline(const GroupChanges& changes, const Finding& finding,
                             const std::string& place) {
   const FeatureMove& move = changes.fused[finding.source].moves.front();
   const bool rose = finding.shift > 0;
-  switch (changes.features[move.feature].feature.kind) {
+  const FeatureKind measure = changes.features[move.feature].feature.kind;
+  std::string subject = subject_of(finding);
+  if (measure == FeatureKind::arc_length) subject = "The arc length of " + subject;
+  if (measure == FeatureKind::duration) subject = "The duration";
+  const std::string amount = amount_text(move.shift, finding.unit);
+  if (move.kind == ChangeKind::spread) {
+    return fmt::format(
+        "{} varies {} from run to run{}: by {} against {}", subject, rose ? "more" : "less", place,
+        amount_text(move.level + move.shift, finding.unit), amount_text(move.level, ""));
+  }
+  if (move.kind == ChangeKind::sawtooth) {
+    return fmt::format("{} drifts {}{}, and is reset by {} about every {:.0f} runs", subject,
+                       rose ? "down" : "up", place, amount, move.period);
+  }
+  if (move.rate != 0) {
+    return fmt::format("{} drifted {} by {}{}, {} for each 100 runs", subject, rose ? "up" : "down",
+                       amount, place, amount_text(move.rate, ""));
+  }
+  switch (measure) {
     case FeatureKind::arc_length:
       return fmt::format("{} became {}{}: its arc length went from {} to {}", subject_of(finding),
                          rose ? "more restless" : "calmer", place, amount_text(move.level, ""),

@@ -10,7 +10,9 @@ namespace fabtrace::present {
 namespace {
 
 void describe_event(io::Json& json, const StreamChange& change, const EventClock& /*clock*/) {
-  json.set("direction", change.rising ? "up" : "down")
+  const char* direction = change.rising ? "up" : "down";
+  json.set("kind", change.frozen ? "frozen" : "level")
+      .set("direction", change.frozen ? "none" : direction)
       .set("before", change.before)
       .set("level", change.level)
       .set("statistic", change.statistic)

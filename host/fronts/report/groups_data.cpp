@@ -6,6 +6,7 @@
 #include "host/fronts/present/detect.hpp"
 #include "host/fronts/report/series.hpp"
 #include "host/fronts/report/study_data.hpp"
+#include "host/methods/changes/fusion.hpp"
 #include "host/methods/detect/statistics.hpp"
 
 namespace fabtrace::report {
@@ -33,7 +34,8 @@ DrawnFeatures choose_features(const StudyResult& result, std::size_t points) {
   const auto draw = [&](const FeatureChanges& found) {
     const std::vector<double>& values = found.feature.values;
     if (values.empty() || drawn.contains(&found) ||
-        !allowance.spend(2 * std::min(values.size(), points) + kNumbersInOutline)) {
+        !allowance.spend(2 * std::min(values.size(), points) + 4 * found.segments.size() +
+                         kNumbersInOutline)) {
       return;
     }
     std::vector<bool> required(values.size());
@@ -65,15 +67,14 @@ DrawnFeatures choose_features(const StudyResult& result, std::size_t points) {
 }
 
 Json feature_data(const FeatureChanges& found, const Rows& rows) {
-  const auto change_data = [](const FeatureChange& change) {
-    return Json::object({{"after", change.after},
-                         {"level", rounded(change.level, 10)},
-                         {"shift", rounded(change.shift, 6)}});
+  const auto segment_data = [](const Segment& segment) {
+    return std::vector<Json>{segment.after, segment.until, rounded(segment.level, 10),
+                             rounded(segment.total, 6)};
   };
   return Json::object({{"name", found.feature.name},
                        {"unit", found.feature.unit},
                        {"note", found.note},
-                       {"changes", Json::array_of(found.changes, change_data)},
+                       {"segments", Json::array_of(found.segments, segment_data)},
                        {"positions", rows},
                        {"values", rounded(found.feature.values, rows)}});
 }
@@ -89,6 +90,8 @@ Json fused_data(const GroupChanges& changes, const FusedChange& change) {
                          {"unit", feature.unit},
                          {"level", rounded(move.level, 6)},
                          {"shift", rounded(move.shift)},
+                         {"kind", present::change_kind_name(move.kind)},
+                         {"rate", move.rate != 0 ? rounded(move.rate, 3) : Json()},
                          {"deviations", rounded(move.deviations, 3)}});
   };
   const auto quality_data = [&](const QualityMove& move) {
@@ -97,6 +100,7 @@ Json fused_data(const GroupChanges& changes, const FusedChange& change) {
   };
   const auto moves = std::span(change.moves).first(std::min(change.moves.size(), kMostMoves));
   json.set("significant", true).set("atMaintenance", change.at_maintenance);
+  json.set("gradual", changes::is_gradual(change.moves.front()));
   json.set("moves", Json::array_of(moves, move_data));
   json.set("quality", Json::array_of(change.quality, quality_data));
   return json;

@@ -45,7 +45,7 @@ std::vector<FeatureTable> tables_of(const RunSource& source, const ChangeOptions
       changes::append_features(table, source.load(chunk), options, engine.threads());
       done += std::ssize(chunk);
     }
-    changes::restore_numbering(table, catalog, group.runs);
+    changes::finish_features(table, catalog, group.runs, options);
   }
   if (!short_ids.empty()) {
     engine.monitor().warn(fmt::format("runs under half the usual length count as missing: {}",

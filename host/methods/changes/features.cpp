@@ -1,10 +1,14 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 #include <tuple>
 #include <utility>
 
+#include "host/core/runs/groups.hpp"
+#include "host/core/stats/order.hpp"
 #include "host/methods/changes/groups.hpp"
+#include "kernels/common/line_gain.hpp"
 #include "kernels/parallel.hpp"
 
 namespace fabtrace::changes {
@@ -21,6 +25,7 @@ struct Part {
   double to = std::numeric_limits<double>::infinity();
   std::vector<std::size_t> arc_lengths;  ///< One for each sensor, or empty.
   std::vector<std::size_t> means;        ///< Likewise.
+  std::vector<std::size_t> medians;      ///< Likewise.
   std::size_t duration = kUnwanted;
 };
 
@@ -49,8 +54,7 @@ std::string feature_name(const Feature& feature) {
   std::string name = feature.sensor;
   if (!feature.step.empty()) name += (name.empty() ? "" : "/") + feature.step;
   if (!name.empty()) name += "/";
-  if (feature.kind == FeatureKind::duration) return name + "duration";
-  return name + (feature.kind == FeatureKind::mean ? "mean" : "arc_length");
+  return name + feature_kind_name(feature.kind);
 }
 
 /// Finds each part's features in the table, adding those that it lacks.
@@ -69,6 +73,7 @@ void place_features(FeatureTable& table, const RunCatalog& catalog, const Change
     }
     return found->second;
   };
+  const bool sloped = options.segments == SegmentShape::sloped;
   for (Part& part : parts) {
     for (std::size_t sensor = 0; sensor < catalog.sensors.size(); ++sensor) {
       const std::string& name = catalog.sensors[sensor];
@@ -79,8 +84,11 @@ void place_features(FeatureTable& table, const RunCatalog& catalog, const Change
       if (options.means) {
         part.means.push_back(place({"", {}, FeatureKind::mean, name, part.name, unit}));
       }
+      if (options.medians && sloped) {
+        part.medians.push_back(place({"", {}, FeatureKind::median, name, part.name, unit}));
+      }
     }
-    if (options.durations)
+    if (options.durations || (options.arc_lengths && sloped))
       part.duration = place({"", {}, FeatureKind::duration, "", part.name, "s"});
   }
 }
@@ -89,7 +97,7 @@ struct PartTotals {
   const double* origin = nullptr;  ///< The first sample: sums of differences keep a constant exact.
   std::vector<double> sums;
   std::vector<double> arcs;
-  double samples = 0;
+  std::vector<const double*> rows;
   double seconds = 0;
   bool has_interval = false;
 };
@@ -105,7 +113,7 @@ PartTotals total_up(const RunSet& chunk, std::size_t run, const Part& part) {
     if (!inside) continue;
     const double* row = chunk.values.data() + sample * width;
     if (totals.origin == nullptr) totals.origin = row;
-    totals.samples += 1;
+    totals.rows.push_back(row);
     for (std::size_t at = 0; at < width; ++at) totals.sums[at] += row[at] - totals.origin[at];
     if (!joined) continue;
     const double elapsed = time - chunk.time[sample - 1];
@@ -124,6 +132,7 @@ void fill_row(FeatureTable& table, std::size_t row, const RunSet& chunk, std::si
               const Part& part) {
   const PartTotals totals = total_up(chunk, run, part);
   if (totals.origin == nullptr) return;
+  std::vector<double> column(totals.rows.size());
   const auto& unusable = chunk.catalog.runs[run].unusable;
   if (part.duration != kUnwanted) table.features[part.duration].values[row] = totals.seconds;
   for (std::size_t sensor = 0; sensor < chunk.width(); ++sensor) {
@@ -132,11 +141,57 @@ void fill_row(FeatureTable& table, std::size_t row, const RunSet& chunk, std::si
     }
     if (!part.means.empty()) {
       table.features[part.means[sensor]].values[row] =
-          totals.origin[sensor] + totals.sums[sensor] / totals.samples;
+          totals.origin[sensor] + totals.sums[sensor] / static_cast<double>(totals.rows.size());
+    }
+    if (!part.medians.empty()) {
+      for (std::size_t at = 0; at < column.size(); ++at) column[at] = totals.rows[at][sensor];
+      table.features[part.medians[sensor]].values[row] = stats::median_in_place(column);
     }
     if (!part.arc_lengths.empty() && totals.has_interval) {
       table.features[part.arc_lengths[sensor]].values[row] = totals.arcs[sensor];
     }
+  }
+}
+
+void restore_numbering(FeatureTable& table, const RunCatalog& catalog,
+                       std::span<const std::size_t> runs) {
+  if (table.runs.size() == runs.size()) return;
+  const std::vector<std::string> appended = std::exchange(table.runs, {});
+  std::vector<std::size_t> rows;
+  table.starts.clear();
+  for (const std::size_t run : runs) {
+    const RunInfo& info = catalog.runs[run];
+    if (rows.size() < appended.size() && appended[rows.size()] == info.id) {
+      rows.push_back(table.runs.size());
+    }
+    table.runs.push_back(info.id);
+    table.starts.push_back(info.start);
+    table.chamber = info.chamber;
+    table.recipe = info.recipe;
+  }
+  if (rows.size() != appended.size()) throw Error("features were appended out of production order");
+  for (Feature& feature : table.features) {
+    std::vector<double> spread(runs.size(), kNoValue);
+    for (std::size_t at = 0; at < rows.size(); ++at) spread[rows[at]] = feature.values[at];
+    feature.values = std::move(spread);
+  }
+}
+
+/// An arc grows with its step by no less than nothing, and no more than in proportion.
+void take_out_duration(std::vector<double>& arcs, const std::vector<double>& durations) {
+  kernels::LineSums sums;
+  for (std::size_t row = 0; row < arcs.size(); ++row) {
+    if (std::isfinite(arcs[row] + durations[row])) sums.add(durations[row], arcs[row], 1);
+  }
+  const double scatter = sums.w * sums.tt - sums.t * sums.t;
+  if (!(scatter > 1e-12 * sums.t * sums.t)) return;
+  const double growth =
+      std::clamp((sums.w * sums.ty - sums.t * sums.y) / scatter, 0.0, sums.y / sums.t);
+  // What rounding leaves of a constant sensor's arc would be a series of its own.
+  const double grain = std::exp2(std::floor(std::log2(1e-9 * sums.y / sums.w)));
+  for (std::size_t row = 0; row < arcs.size(); ++row) {
+    arcs[row] =
+        grain * std::round((arcs[row] - growth * (durations[row] - sums.t / sums.w)) / grain);
   }
 }
 
@@ -162,28 +217,24 @@ void append_features(FeatureTable& table, const RunSet& chunk, const ChangeOptio
   });
 }
 
-void restore_numbering(FeatureTable& table, const RunCatalog& catalog,
-                       std::span<const std::size_t> runs) {
-  if (table.runs.size() == runs.size()) return;
-  const std::vector<std::string> appended = std::exchange(table.runs, {});
-  std::vector<std::size_t> rows;
-  table.starts.clear();
-  for (const std::size_t run : runs) {
-    const RunInfo& info = catalog.runs[run];
-    if (rows.size() < appended.size() && appended[rows.size()] == info.id) {
-      rows.push_back(table.runs.size());
+void finish_features(FeatureTable& table, const RunCatalog& catalog,
+                     std::span<const std::size_t> runs, const ChangeOptions& options) {
+  restore_numbering(table, catalog, runs);
+  table.lots = runs::lots_of(catalog, runs);
+  if (options.segments == SegmentShape::flat) return;
+  for (const Feature& duration : table.features) {
+    if (duration.kind != FeatureKind::duration) continue;
+    for (Feature& arc : table.features) {
+      if (arc.kind == FeatureKind::arc_length && arc.step == duration.step) {
+        take_out_duration(arc.values, duration.values);
+      }
     }
-    table.runs.push_back(info.id);
-    table.starts.push_back(info.start);
-    table.chamber = info.chamber;
-    table.recipe = info.recipe;
   }
-  if (rows.size() != appended.size()) throw Error("features were appended out of production order");
-  for (Feature& feature : table.features) {
-    std::vector<double> spread(runs.size(), kNoValue);
-    for (std::size_t at = 0; at < rows.size(); ++at) spread[rows[at]] = feature.values[at];
-    feature.values = std::move(spread);
-  }
+}
+
+const char* feature_kind_name(FeatureKind kind) {
+  constexpr std::array kNames{"value", "arc_length", "mean", "duration", "median"};
+  return kNames.at(static_cast<std::size_t>(kind));
 }
 
 }  // namespace fabtrace::changes

@@ -20,13 +20,18 @@ void check_lengths(const FeatureTable& table, std::size_t rows) {
     throw InputError(fmt::format("feature {} has {} values for {} runs; use NaN for missing ones",
                                  feature.name, feature.values.size(), rows));
   }
+  if (!table.lots.empty() && table.lots.size() != rows) {
+    throw InputError(fmt::format("there are {} lots for {} runs; give one for each, or none",
+                                 table.lots.size(), rows));
+  }
   if (!table.starts.empty() && table.starts.size() != rows) {
     throw InputError(fmt::format("there are {} dates for {} runs; give one for each, or none",
                                  table.starts.size(), rows));
   }
 }
 
-GroupChanges open_group(FeatureTable table, const QualityIndex& quality) {
+/// Takes all but the lots out of `table`.
+GroupChanges open_group(FeatureTable& table, const QualityIndex& quality) {
   if (table.runs.empty() && !table.features.empty()) {
     for (std::size_t row = 1; row <= table.features.front().values.size(); ++row) {
       table.runs.push_back(std::to_string(row));
@@ -99,11 +104,10 @@ std::vector<GroupChanges> analyse(std::vector<FeatureTable> tables, const Change
   groups.reserve(tables.size());
   std::vector<SegmentJob> jobs;
   for (FeatureTable& table : tables) {
-    GroupChanges& group = groups.emplace_back(open_group(std::move(table), index));
-    for (auto& feature : group.features) jobs.push_back({&feature, group.features.size()});
-    for (auto& figure : group.quality) jobs.push_back({&figure, group.quality.size()});
+    GroupChanges& group = groups.emplace_back(open_group(table, index));
+    jobs.insert(jobs.end(), {{group.features, table.lots}, {group.quality, table.lots}});
   }
-  segment_features(jobs, options, engine);
+  (options.segments == SegmentShape::flat ? segment_flat : segment_sloped)(jobs, options, engine);
   for (GroupChanges& group : groups) close_group(group, options);
   return groups;
 }
@@ -112,6 +116,7 @@ void mark_maintenance(GroupChanges& group, std::span<const std::size_t> maintena
                       const ChangeOptions& options) {
   const auto reach = static_cast<std::size_t>(options.merge_within);
   for (FusedChange& change : group.fused) {
+    if (std::ranges::any_of(change.moves, is_gradual)) continue;
     change.at_maintenance = std::any_of(maintenances.begin(), maintenances.end(), [&](auto after) {
       return runs_between(after, change.after) <= reach;
     });
@@ -125,10 +130,11 @@ void warn_of_limits(std::span<const GroupChanges> groups, const ChangeOptions& o
   std::vector<std::string> masked;
   for (const GroupChanges& group : groups) {
     for (const FeatureChanges& found : group.features) {
-      if (!found.changes.empty() && std::ssize(found.changes) + 1 == options.max_segments) {
+      if (found.note == limit_note(options)) {
         at_limit.push_back(found.feature.name);
       }
-      if (!options.drop_outliers && outliers_dominate(found)) {
+      if (options.segments == SegmentShape::flat && !options.drop_outliers &&
+          outliers_dominate(found)) {
         masked.push_back(found.feature.name + " in run " + group.runs[found.outliers.front()]);
       }
     }
@@ -138,7 +144,7 @@ void warn_of_limits(std::span<const GroupChanges> groups, const ChangeOptions& o
   };
   if (!at_limit.empty()) {
     monitor.warn(io::message("the limit of {} segments was reached by {}; raise `max_segments`",
-                             options.max_segments, listed(at_limit)));
+                             most_segments(options), listed(at_limit)));
   }
   if (!masked.empty()) {
     monitor.warn(io::message("wild values may hide changes of {}; `drop_outliers=true` skips them",

@@ -18,16 +18,20 @@ void check_phases(const ChangeOptions& options, const RunCatalog& catalog);
 /// Throws InputError if `min_size` was raised beyond the length of every table.
 void check_min_size(const ChangeOptions& options, std::span<const FeatureTable> tables);
 
+/// As in the names of features, and in JSON.
+const char* feature_kind_name(FeatureKind kind);
+
 /// Adds a row for each run of `chunk`. Start from an empty table, which takes its chamber and
 /// recipe from the first run. Features are matched by sensor and step, so chunks may differ in
 /// both.
 void append_features(FeatureTable& table, const RunSet& chunk, const ChangeOptions& options,
                      int threads);
 
-/// Inserts a row of missing values for each of the group's `runs` that was never appended, so that
-/// locations count screened-out runs too. Call it once, after the last chunk.
-void restore_numbering(FeatureTable& table, const RunCatalog& catalog,
-                       std::span<const std::size_t> runs);
+/// Call it once, after the last chunk. It inserts a row of missing values for each of the group's
+/// `runs` that was never appended, so that locations count those too; names the lots; and for
+/// sloped segments, brings arc lengths to the usual duration of their step.
+void finish_features(FeatureTable& table, const RunCatalog& catalog,
+                     std::span<const std::size_t> runs, const ChangeOptions& options);
 
 /// Segments the features of all tables together, then fuses each table's changes. A table's result
 /// does not depend on the others. `quality` may be empty.

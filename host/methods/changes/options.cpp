@@ -20,8 +20,9 @@ void changes::validate(const ChangeOptions& options) {
   options::check_ranges(options);
   require_option(!options.top || !options.threshold,
                  io::spelled("give `top_changes` or `weight_threshold`, not both"));
-  require_option(options.arc_lengths || options.means || options.durations,
-                 "no feature is left; keep arc lengths, means or durations");
+  require_option(options.arc_lengths || options.means || options.durations ||
+                     (options.medians && options.segments == SegmentShape::sloped),
+                 "no feature is left; keep arc lengths, means, medians or durations");
   std::set<std::string> names;
   for (const Phase& phase : options.phases) {
     require_option(

@@ -64,15 +64,22 @@ std::vector<FeatureChanges> QualityIndex::figures_of(const std::vector<std::stri
 void set_quality_beside(GroupChanges& group) {
   std::set<std::size_t> bounds{0, group.runs.size()};
   for (const FusedChange& change : group.fused) {
-    if (change.significant) bounds.insert(change.after);
+    if (change.significant && !is_gradual(change.moves.front())) bounds.insert(change.after);
   }
   for (FusedChange& change : group.fused) {
     if (!change.significant) continue;
+    // Across a drift, the figure's last third is set against its first.
+    const FeatureMove& lead = change.moves.front();
+    const std::size_t third = (lead.until - lead.after + 2) / 3;
     const auto here = bounds.find(change.after);
+    const auto before =
+        third > 0 ? std::pair(lead.after, lead.after + third) : std::pair(*std::prev(here), *here);
+    const auto after =
+        third > 0 ? std::pair(lead.until - third, lead.until) : std::pair(*here, *std::next(here));
     for (std::size_t index = 0; index < group.quality.size(); ++index) {
       const FeatureChanges& figure = group.quality[index];
-      const double shift = mean_of_rows(figure.feature, *here, *std::next(here)) -
-                           mean_of_rows(figure.feature, *std::prev(here), *here);
+      const double shift = mean_of_rows(figure.feature, after.first, after.second) -
+                           mean_of_rows(figure.feature, before.first, before.second);
       change.quality.push_back({index, std::isnan(shift) ? std::nullopt : std::optional(shift),
                                 nearest_change(figure, change.after)});
     }

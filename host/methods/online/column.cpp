@@ -27,6 +27,15 @@ void ColumnWatch::push(std::int64_t row, double value, std::vector<WatchEvent>& 
     take_invalid(row, events);
     return;
   }
+  if (const auto frozen = gauge.push(value)) {
+    ++changes_;
+    events.push_back({position_, row, *frozen});
+  }
+  // Such readings would teach the detectors that the column has no noise.
+  if (gauge.is_frozen()) {
+    ++invalid_;
+    return;
+  }
   const bool was_primed = spikes_.primed();
   spikes_.observe(value);
   if (was_primed) {

@@ -7,6 +7,7 @@
 #include "fabtrace/watch.hpp"
 #include "host/methods/online/alarm.hpp"
 #include "host/methods/online/capability.hpp"
+#include "host/methods/online/frozen_gauge.hpp"
 #include "host/methods/online/spike_filter.hpp"
 #include "host/methods/online/trend.hpp"
 
@@ -25,6 +26,9 @@ class ColumnWatch {
             invalid_in_a_row_, valid_, invalid_, changes_);
     archive.require(opening_rows_.size() == opening_values_.size());
   }
+
+  /// Saved apart from the rest, since the first states that were written lack it.
+  FrozenGauge gauge;
 
  private:
   void take_reading(std::int64_t row, double value, std::vector<WatchEvent>& events);

@@ -42,8 +42,8 @@ class Packer {
 
 class Unpacker {
  public:
-  explicit Unpacker(io::H5Group root)
-      : root_(std::move(root)), numbers_(root_.read<double>("state")) {}
+  Unpacker(io::H5Group root, const std::string& name)
+      : root_(std::move(root)), numbers_(root_.read<double>(name)) {}
 
   void operator()(auto&... parts) { (take(parts), ...); }
   void require(bool holds) const {
@@ -92,7 +92,11 @@ std::vector<std::string> names_of(const std::vector<WatchedColumn>& columns) {
 
 void Watcher::save(const std::filesystem::path& file, const std::string& bookmark) const {
   Packer packer;
-  for (online::ColumnWatch& watch : state_->watches) packer(watch);
+  Packer gauges;
+  for (online::ColumnWatch& watch : state_->watches) {
+    packer(watch);
+    gauges(watch.gauge);
+  }
   io::H5Writer writer(file, kWatchFormat);
   io::H5Group root = writer.root();
   for (const auto& [name, value] : options::settings_of(state_->options)) {
@@ -102,6 +106,7 @@ void Watcher::save(const std::filesystem::path& file, const std::string& bookmar
   root.set_text("bookmark", bookmark);
   root.write_strings("column", names_of(state_->columns));
   root.write("state", packer.numbers());
+  root.write("gauges", gauges.numbers());
   writer.commit();
 }
 
@@ -123,9 +128,15 @@ std::string Watcher::restore(const std::filesystem::path& file) {
 
   // On a copy, so that a damaged file leaves this watcher as it was.
   auto watches = state_->watches;
-  Unpacker unpacker(root);
+  Unpacker unpacker(root, "state");
+  std::optional<Unpacker> gauges;
+  if (root.has("gauges")) gauges.emplace(root, "gauges");
   for (const std::string& name : saved) {
-    unpacker(watches[std::find(names.begin(), names.end(), name) - names.begin()]);
+    online::ColumnWatch& watch =
+        watches[std::find(names.begin(), names.end(), name) - names.begin()];
+    unpacker(watch);
+    watch.gauge = {};
+    if (gauges) (*gauges)(watch.gauge);
   }
   const std::int64_t rows = root.integer("rows");
   unpacker.require(unpacker.finished() && rows >= 0);

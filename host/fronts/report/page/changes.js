@@ -2,13 +2,8 @@
 
 const FEATURES_DRAWN = 3;
 
-function segmentLine({ changes, positions }) {
-  if (changes.length === 0) return [];
-  const steps = changes.flatMap(({ after, level, shift }) =>
-    [{ x: after + 0.5, y: level }, { x: after + 0.5, y: level + shift }]);
-  return [{ x: 0.5, y: changes[0].level }, ...steps,
-    { x: positions[positions.length - 1] + 1.5, y: steps[steps.length - 1].y }];
-}
+const segmentLine = ({ segments }) => segments.flatMap(([after, until, level, total]) =>
+  [{ x: after + 0.5, y: level }, { x: until + 0.5, y: level + total }]);
 
 function featurePlot(group, feature, finding) {
   const values = points(feature.positions.map((position) => position + 1), feature.values);
@@ -16,7 +11,7 @@ function featurePlot(group, feature, finding) {
   return plot({
     title: feature.name, note: capitalised([feature.note, thinned].filter(Boolean).join("; ")),
     x: runAxis(group), y: { title: withUnit("Value", feature.unit) },
-    series: [guide("Mean of each segment", segmentLine(feature), COLOURS.red, { borderDash: [], borderWidth: 2 }),
+    series: [guide("Line of each segment", segmentLine(feature), COLOURS.red, { borderDash: [], borderWidth: 2 }),
       dots("Run", values.filter((point) => point.y != null), COLOURS.blue, "circle", 1.5)],
     spans: finding ? runSpans(group, finding).slice(-1) : [], marks: runMarks(group),
     describe: ({ x, y }) => [runLabel(group, x - 1), `${y} ${feature.unit}`],
@@ -41,8 +36,10 @@ function screePlot(group, chosen) {
 function movesTable(change) {
   return figure("What moved", null, table("What moved", [
     ["Feature", (move) => move.name],
+    ["Kind", (move) => move.kind],
     ["Before", (move) => move.level, (move) => number(move.level, 6)],
     ["Shift", (move) => move.shift, (move) => amount(move.shift, move.unit)],
+    change.gradual && ["For each 100 runs", (move) => move.rate],
     ["In deviations", (move) => move.deviations]], change.moves),
   change.quality.map(({ name, shift }) =>
     paragraph(`Quality, ${name}: ${shift == null ? "not measured on both sides" : amount(shift)}.`)));

@@ -49,7 +49,7 @@ function runMarks(group) {
     return { at: test.after + 0.5, name: failed ? "Maintenance, failed" : "Maintenance",
       colour: failed ? COLOURS.ink : COLOURS.green, dash: [] };
   });
-  const changes = group.changes.fused.filter((change) => change.significant && !change.atMaintenance);
+  const changes = group.changes.fused.filter((change) => change.significant && !change.atMaintenance && !change.gradual);
   return [...maintenance, ...changes.map((change) =>
     ({ at: change.after + 0.5, name: "Change point", colour: COLOURS.purple, dash: [2, 3] }))];
 }

@@ -1,4 +1,4 @@
-"""`changes --table`: the segmentation, and what counts as significant."""
+"""`changes --table --segments flat`: the published segmentation, and what counts as significant."""
 
 import itertools
 import json
@@ -13,7 +13,9 @@ from scipy import stats
 def segment(fabtrace, tmp_path):
     def run(columns, *flags):
         pd.DataFrame(columns).to_csv(tmp_path / "table.csv", index=False)
-        return fabtrace.json("changes", "--table", tmp_path / "table.csv", *flags)
+        return fabtrace.json(
+            "changes", "--table", tmp_path / "table.csv", "--segments", "flat", *flags
+        )
 
     return run
 
@@ -93,7 +95,7 @@ def test_says_when_the_segments_run_out(segment):
 
 @pytest.mark.parametrize(
     "flag",
-    ["--min-size=0", "--min-size=31", "--max-segments=0", "--penalty=-1", "--change-alpha=2"],
+    ["--min-size=0", "--min-size=31", "--max-segments=-1", "--penalty=-1", "--change-alpha=2"],
 )
 def test_refuses_impossible_options(fabtrace, tmp_path, flag):
     pd.DataFrame({"a": range(30)}).to_csv(tmp_path / "t.csv", index=False)

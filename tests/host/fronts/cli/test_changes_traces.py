@@ -37,15 +37,17 @@ def test_names_the_run_date_sensors_steps_and_sizes(fabtrace, traces):
     (change,) = fabtrace.json("changes", traces)["fused"]
     assert (change["after"], change["run"]) == (CHANGE, "w35")
     assert change["start"] == "2024-03-02T11:00:00Z"
-    assert set(moved(change)) == {"pressure/2/mean", "power/1/arc_length"}
+    assert set(moved(change)) == {"pressure/2/mean", "pressure/2/median", "power/1/arc_length"}
 
     frame = pd.read_csv(traces).query("wafer != 'w9'")
     late = frame.wafer.str[1:].astype(int) >= CHANGE
     means = frame[frame.step == 2].groupby(late).pressure.mean()
-    assert moved(change)["pressure/2/mean"]["shift"] == pytest.approx(means[True] - means[False])
+    assert moved(change)["pressure/2/mean"]["shift"] == pytest.approx(
+        means[True] - means[False], rel=0.01
+    )
     before = frame[(frame.step == 1) & ~late].groupby("wafer")
     arc = np.hypot(before.time.diff(), before.power.diff()).sum() / before.ngroups
-    assert moved(change)["power/1/arc_length"]["level"] == pytest.approx(arc)
+    assert moved(change)["power/1/arc_length"]["level"] == pytest.approx(arc, rel=0.01)
 
 
 def test_text_and_exit_code(fabtrace, traces):
@@ -56,7 +58,7 @@ def test_text_and_exit_code(fabtrace, traces):
 
 
 def test_phases_replace_steps(fabtrace, traces):
-    flags = ("--phase", "late=6..", "--phase", "all=1,2", "--no-arc-lengths")
+    flags = ("--phase", "late=6..", "--phase", "all=1,2", "--no-arc-lengths", "--no-medians")
     (change,) = fabtrace.json("changes", traces, *flags)["fused"]
     shifts = {name: move["shift"] for name, move in moved(change).items()}
     assert shifts == pytest.approx({"pressure/late/mean": 2, "pressure/all/mean": 1}, abs=0.1)

@@ -99,7 +99,8 @@ def test_invalid_readings_are_no_changes(watch):
     values[3000:3500] = np.nan
     values[4000:4100] = -1
     assert watch({"x": values, "y": 1}, "--valid-min", "x=0") == []
-    assert [event["direction"] for event in watch({"x": values, "y": 1})] == ["down", "up"]
+    events = watch({"x": values, "y": 1}, kind="level")
+    assert [event["direction"] for event in events] == ["down", "up"]
 
 
 def test_scale_offset_and_rounding(watch):
@@ -169,3 +170,17 @@ def test_mixed_chambers_are_warned_of_and_can_be_told_apart(fabtrace, watch):
     assert watch(mixed, "--threshold", 5, "--where", "chamber=A") == alone
     told = fabtrace.run("watch", "-", input=pd.DataFrame(mixed).to_csv(index=False)).stderr
     assert "--where chamber=A" in told
+
+
+def test_a_gauge_that_freezes_is_told_once_and_a_setpoint_never(watch):
+    flow = np.r_[noise(1500), np.full(2000, 0.013), noise(1500, 2)]
+    columns = {"flow": flow, "setpoint": np.arange(5000) // 40 % 3 * (np.arange(5000) < 3000)}
+    (event,) = watch(columns, kind="frozen")
+    assert (event["column"], event["level"], event["index"]) == ("flow", 0.013, 1550)
+    assert watch({"coarse": np.round(noise(50_000))}, kind="frozen") == []
+
+
+def test_a_freeze_is_told_across_a_saved_state(watch, tmp_path):
+    state = ("--state", tmp_path / "state.h5")
+    assert watch({"flow": np.r_[noise(500), np.ones(30)]}, *state, kind="frozen") == []
+    assert len(watch({"flow": np.ones(30)}, *state, kind="frozen")) == 1

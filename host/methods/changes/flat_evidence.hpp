@@ -4,20 +4,10 @@
 #include <span>
 #include <vector>
 
-#include "fabtrace/changes.hpp"
+#include "host/methods/changes/series.hpp"
 
-// The segmentation assumes independent normal noise. These checks don't.
+// Flat segments assume independent normal noise. These checks don't.
 namespace fabtrace::changes {
-
-/// Fewer runs than this at a new level are an excursion.
-constexpr std::size_t kLastingRuns = 5;
-
-/// The deviation of rounding to the least gap between two of the values, which must be
-/// standardised. It floors every other deviation.
-double rounding_deviation(std::span<const double> values);
-
-/// Positions of values far from the median of their neighbours.
-std::vector<std::size_t> wild_values(std::span<const double> values);
 
 struct EvidenceSpec {
   double least_deviation = 0;

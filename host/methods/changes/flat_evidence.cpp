@@ -1,7 +1,6 @@
-#include "host/methods/changes/evidence.hpp"
+#include "host/methods/changes/flat_evidence.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -13,14 +12,7 @@ namespace {
 
 /// Residuals are pulled in to this many deviations before they are tested.
 constexpr double kPullIn = 3.0;
-constexpr double kWildDeviations = 8.0;
-constexpr double kMostCorrelation = 0.98;
-/// In standardised values, differences below this come from the arithmetic.
-constexpr double kArithmeticNoise = 1e-9;
-
-double median_in_place(std::span<double> values) {
-  return stats::quantile_in_place(values, 0.5, stats::Rank::higher);
-}
+constexpr double kMostPlateauCorrelation = 0.98;
 
 /// A segment that lasts, with its outliers pulled in.
 struct Plateau {
@@ -35,12 +27,11 @@ struct Plateau {
 Plateau plateau_of(std::span<const double> values, double least_deviation) {
   Plateau plateau;
   std::vector<double> work(values.begin(), values.end());
-  const double centre = median_in_place(work);
+  const double centre = stats::quantile_in_place(work, 0.5, stats::Rank::higher);
   for (double& value : work) value = std::abs(value - centre);
   // The upper quartile of the distances, since their median is 0 for coarsely rounded values.
-  constexpr double kQuartileToDeviation = 1 / 1.1503;
   const double quartile = stats::quantile_in_place(work, 0.75, stats::Rank::higher);
-  const double reach = kPullIn * std::max(quartile * kQuartileToDeviation, least_deviation);
+  const double reach = kPullIn * std::max(quartile * stats::kQuartileToDeviation, least_deviation);
   for (const double value : values) {
     plateau.values.push_back(std::clamp(value, centre - reach, centre + reach));
   }
@@ -74,12 +65,12 @@ Noise noise_of(const std::vector<Plateau>& plateaus, double least_deviation) {
   const double observed = std::sqrt(scatter / count) > kArithmeticNoise ? lagged / scatter : 0;
   // Each fitted level biases the estimate down by about (1 + 3 r) / n.
   const double correlation =
-      std::clamp(observed + levels * (1 + 3 * observed) / count, 0.0, kMostCorrelation);
+      std::clamp(observed + levels * (1 + 3 * observed) / count, 0.0, kMostPlateauCorrelation);
   const double squared = correlation * correlation;
   // The segments were chosen to soak up slow swings, so correlated noise is worse than it looks:
   // take the top of the estimate's range, with the variance that its innovations then imply.
   const double margin = std::min(2 * std::sqrt((1 - squared) / count), correlation);
-  const double cautious = std::min(correlation + margin, kMostCorrelation);
+  const double cautious = std::min(correlation + margin, kMostPlateauCorrelation);
   const double seen = std::clamp(observed, 0.0, cautious);
   const double variance =
       scatter / (count - levels) * (1 - seen * seen) / (1 - cautious * cautious);
@@ -109,34 +100,6 @@ bool slope_fits_better(const Plateau& before, const Plateau& after) {
 }
 
 }  // namespace
-
-double rounding_deviation(std::span<const double> values) {
-  return stats::least_gap({values.begin(), values.end()}, kArithmeticNoise) / std::sqrt(12.0);
-}
-
-std::vector<std::size_t> wild_values(std::span<const double> values) {
-  std::array<double, 2 * kLastingRuns - 1> window{};
-  if (values.size() < window.size()) return {};
-  std::vector<double> jumps;
-  for (std::size_t at = 1; at < values.size(); ++at) {
-    // Repeats are left out, or every flicker of a coarsely rounded value would be wild.
-    if (values[at] != values[at - 1]) jumps.push_back(std::abs(values[at] - values[at - 1]));
-  }
-  if (jumps.empty()) return {};
-  const double reach =
-      kWildDeviations * stats::kMadToDeviation * median_in_place(jumps) / std::sqrt(2.0);
-  std::vector<std::size_t> wild;
-  for (std::size_t at = 0; at < values.size(); ++at) {
-    const std::size_t first =
-        std::min(at - std::min(at, window.size() / 2), values.size() - window.size());
-    std::copy_n(&values[first], window.size(), window.begin());
-    // Most values are near all their neighbours, and so near their median.
-    const auto far = [&](double other) { return std::abs(values[at] - other) > reach; };
-    if (std::ranges::none_of(window, far)) continue;
-    if (far(median_in_place(window))) wild.push_back(at);
-  }
-  return wild;
-}
 
 void weigh_evidence(std::span<const double> values, std::span<const std::size_t> ends,
                     const EvidenceSpec& spec, std::span<FeatureChange> changes) {
