@@ -33,6 +33,7 @@ struct FeatureTable {
   std::vector<std::optional<double>> starts;  ///< Likewise; seconds since 1970-01-01 UTC.
   std::string chamber;
   std::string recipe;
+  std::vector<std::string> lots;  ///< One for each value, or empty if they are not known.
 };
 
 /// A part of a run that features are taken over, in place of the recipe steps.

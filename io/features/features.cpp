@@ -42,6 +42,7 @@ void add_row(FeatureTable& table, const io::TableReader& reader, const TableLayo
     id += (column == layout.run.front() ? "" : "/") + std::string(reader.text(column));
   }
   table.runs.push_back(id.empty() ? std::to_string(row) : id);
+  table.lots.push_back(cell_or_empty(reader, layout.lot));
   const double start = layout.start ? reader.date(*layout.start) : std::nan("");
   table.starts.push_back(std::isnan(start) ? std::nullopt : std::optional(start));
   for (std::size_t at = 0; at < layout.features.size(); ++at) {
@@ -56,6 +57,7 @@ void add_row(FeatureTable& table, const io::TableReader& reader, const TableLayo
 void add_blank_row(FeatureTable& table, std::size_t row) {
   table.runs.push_back(std::to_string(row));
   table.starts.emplace_back();
+  table.lots.emplace_back();
   for (Feature& feature : table.features) feature.values.push_back(std::nan(""));
 }
 
@@ -75,6 +77,7 @@ bool sort_by_date(FeatureTable& table) {
   };
   reorder(table.runs);
   reorder(table.starts);
+  reorder(table.lots);
   for (Feature& feature : table.features) reorder(feature.values);
   return true;
 }
@@ -110,6 +113,7 @@ std::vector<FeatureTable> read_groups(io::TableReader& reader, const TableLayout
   std::vector<FeatureTable> tables;
   for (auto& [key, table] : groups) {
     std::tie(table.recipe, table.chamber) = key;
+    if (!layout.lot) table.lots.clear();
     tables.push_back(std::move(table));
   }
   return tables;

@@ -97,6 +97,7 @@ TableLayout feature_layout(const TableReader& reader, const ReadOptions& options
   layout.chamber = role(roles.chamber, "chamber", reader.guess(kChamberNames));
   layout.recipe = role(roles.recipe, "recipe", reader.guess(kRecipeNames));
   layout.start = role(roles.start, "start", first_date_column(reader));
+  if (reader.names().size() > 1) layout.lot = reader.guess(kLotNames);
   role(roles.time, "time", std::nullopt);
   if (!guesses.empty()) layout.notes.push_back("guessed" + guesses);
 

@@ -17,6 +17,7 @@ struct TableLayout {
   std::optional<std::size_t> chamber;
   std::optional<std::size_t> recipe;
   std::optional<std::size_t> start;
+  std::optional<std::size_t> lot;
   std::vector<std::size_t> features;
   std::vector<std::pair<std::size_t, RunFilter>> filters;
   std::vector<std::string> notes;
