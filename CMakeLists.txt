@@ -19,6 +19,7 @@ add_subdirectory(host)
 # Parts that need a toolkit of their own, and packaging.
 include(Cuda)
 include(Mpi)
+include(Parquet)
 include(Report)
 include(Package)
 

@@ -9,6 +9,9 @@ constexpr std::size_t kMostLineBytes = std::size_t{16} << 20;
 constexpr std::size_t kMostColumns = 100'000;
 constexpr std::size_t kMostRunRows = 20'000'000;
 constexpr std::size_t kMostSteps = 100'000;
+/// An archive or a workbook may inflate to the greater of these bytes and so many times its size.
+constexpr std::size_t kFreelyInflatedBytes = std::size_t{128} << 20;
+constexpr std::size_t kMostInflation = 200;
 /// Readings beyond this count as missing: they are sentinels, and their squares could overflow.
 constexpr double kLargestReading = 1e100;
 

@@ -1,4 +1,6 @@
+#include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -6,6 +8,7 @@
 #include <system_error>
 
 #include "fabtrace/error.hpp"
+#include "io/descriptor.hpp"
 #include "io/hdf5/object.hpp"
 #include "io/text/names.hpp"
 
@@ -20,10 +23,19 @@ std::shared_ptr<H5Object> root_of(std::shared_ptr<H5OpenFile> file) {
   return root;
 }
 
+// Network file systems without locks fail in many ways, of which HDF5 forgives only ENOSYS.
+bool has_locks(const std::filesystem::path& path) {
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  return flock(file.get(), LOCK_SH | LOCK_NB) == 0 || errno == EWOULDBLOCK;
+}
+
 [[noreturn]] void explain_open_failure(const std::string& path, const std::string& reason) {
   const auto says = [&reason](const char* words) {
     return reason.find(words) != std::string::npos;
   };
+  if (says("unable to lock") && !has_locks(path)) {
+    throw InputError(path + " is on a file system without locks; unset HDF5_USE_FILE_LOCKING");
+  }
   if (says("unable to lock") || says("already open for write")) {
     throw InputError(path +
                      " is locked: another program has it open for writing; close it there and try "
@@ -101,8 +113,7 @@ H5Group open_hdf5(const std::filesystem::path& path) {
   }
   const H5Lock lock;
   const H5Id properties(H5Pcreate(H5P_FILE_ACCESS));
-  // Some network file systems have no locks.
-  H5Pset_file_locking(properties, true, true);
+  H5Pset_file_locking(properties, has_locks(path), true);
   // The default of 64 kB would be read for every few hundred bytes of a scattered run.
   H5Pset_sieve_buf_size(properties, 4096);
   auto file = std::make_shared<H5OpenFile>();

@@ -1,4 +1,4 @@
-# Run by cpack. Its own search for dependencies would take in those of the CUDA and MPI modules,
+# Run by cpack. Its own search for dependencies would take in those of the optional modules,
 # which the program does without, so only what is always loaded is searched.
 if(NOT CPACK_GENERATOR STREQUAL "DEB")
   return()
@@ -6,7 +6,7 @@ endif()
 
 file(GLOB binaries "${CPACK_FABTRACE_BUILD}/lib/libfabtrace*.so"
      "${CPACK_FABTRACE_BUILD}/bin/fabtrace")
-list(FILTER binaries EXCLUDE REGEX "libfabtrace_(cuda|mpi)\\.so$")
+list(FILTER binaries EXCLUDE REGEX "libfabtrace_(cuda|mpi|parquet)\\.so$")
 set(folder "${CPACK_FABTRACE_BUILD}/shlibdeps")
 file(WRITE "${folder}/debian/control" "")
 execute_process(COMMAND dpkg-shlibdeps -O --ignore-missing-info ${binaries}

@@ -49,7 +49,8 @@ List describe(TextOptions& options) {
                 {"date_order", date_order, "How to read a date such as 01/02/2024"},
                 {"encoding", &options.encoding, "Code page, such as CP1251 or CP932", {}, "NAME"},
                 {"missing", &options.missing, "Cells that mean no value, such as -999"},
-                {"header_line", &options.header_line, "Line of the column names; 0 for none"}});
+                {"header_line", &options.header_line, "Line of the column names; 0 for none"},
+                {"sheet", &options.sheet, "Sheet of a workbook, by name or number", {}, "NAME"}});
 }
 
 List describe(ReadOptions& options) {

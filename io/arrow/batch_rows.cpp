@@ -1,0 +1,185 @@
+#include "io/arrow/batch_rows.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+#include <set>
+
+#include "io/limits.hpp"
+#include "io/text/cells.hpp"
+#include "io/text/names.hpp"
+
+namespace fabtrace::io {
+namespace {
+
+class BatchRows final : public RowSource {
+ public:
+  BatchRows(std::unique_ptr<Batches> batches, std::string name, const std::vector<Fact>& constants,
+            const TextOptions& options, const Monitor& monitor)
+      : batches_(std::move(batches)) {
+    heading_.source = std::move(name);
+    choose_columns(monitor);
+    for (const auto& [constant, value] : constants) {
+      if (find_name(heading_.names, constant)) continue;
+      heading_.names.push_back(constant);
+      constants_.push_back(value);
+    }
+    heading_.units.resize(heading_.names.size());
+    scratch_.resize(columns_.size());
+    take_sample();
+    settle_kinds(options);
+  }
+
+  bool next() override {
+    ++line_;
+    if (++row_ < rows_in_batch_) return true;
+    if (rows_in_batch_ > 0) held_.pop_front();
+    rows_in_batch_ = 0;
+    if (held_.empty() && !fetch()) return false;
+    enter(held_.front());
+    return true;
+  }
+
+  std::int64_t line() const override { return line_; }
+  InputFile input() const override { return batches_->input(); }
+
+  std::string_view text(std::size_t column) const override {
+    if (column >= cells_.size()) return constants_[column - cells_.size()];
+    std::string& scratch = scratch_[column];
+    const std::string_view cell = cells_[column].text(row_, scratch);
+    // Neither bytes nor, in a damaged file, strings need be UTF-8.
+    return trimmed(is_utf8(cell) ? cell : std::string_view(scratch = from_windows_1252(cell)));
+  }
+
+  std::optional<double> number(std::size_t column) const override {
+    if (is_numeric(column)) return cells_[column].number(row_);
+    return RowSource::number(column);
+  }
+
+  void numbers(std::span<const std::size_t> columns, double* values) const override {
+    for (const std::size_t column : columns) {
+      *values++ = is_numeric(column) ? cells_[column].number(row_) : NAN;
+    }
+  }
+
+  std::optional<Timestamp> timestamp(std::size_t column) const override {
+    if (column >= columns_.size() || !columns_[column].type.is_date()) return std::nullopt;
+    return Timestamp{cells_[column].number(row_),
+                     columns_[column].type.meaning != ArrowType::Meaning::instant};
+  }
+
+ private:
+  [[nodiscard]] bool is_numeric(std::size_t column) const { return numeric_[column] != 0; }
+
+  void choose_columns(const Monitor& monitor) {
+    const ArrowOwned<ArrowSchema> schema = batches_->schema();
+    if (schema.format != std::string_view("+s")) {
+      throw InputError(heading_.source + " is a single column; give a table");
+    }
+    std::vector<std::string> left_out;
+    columns_ = arrow_columns(schema, left_out);
+    // What pandas calls an index without a name: row numbers, unless it holds dates.
+    std::erase_if(columns_, [](const ArrowColumn& column) {
+      return column.name.starts_with("__index_level_") &&
+             column.type.meaning == ArrowType::Meaning::number && column.type.storage != ArrowType::Storage::real;
+    });
+    if (!left_out.empty()) {
+      monitor.warn(fmt::format(
+          "{}: columns of lists or other compound values are left out: {}; to read them, write "
+          "one row for each sample",
+          heading_.source, list_names(left_out)));
+    }
+    if (columns_.empty() || columns_.size() > kMostColumns) {
+      throw InputError(fmt::format("{} has {} columns of single values; give from 1 to {}",
+                                   heading_.source, columns_.size(), kMostColumns));
+    }
+    std::set<std::string> taken;
+    for (const ArrowColumn& column : columns_) {
+      const std::size_t number = heading_.names.size() + 1;
+      std::string name(trimmed(is_utf8(column.name) ? column.name : from_windows_1252(column.name)));
+      if (name.starts_with("__index_level_") && column.type.is_date()) name = "timestamp";
+      if (name.empty()) name = fmt::format("column{}", number);
+      if (taken.contains(name)) name += fmt::format(" (column {})", number);
+      taken.insert(name);
+      heading_.names.push_back(name);
+    }
+  }
+
+  bool fetch() {
+    while (!ended_) {
+      ArrowOwned<ArrowArray> batch = batches_->next();
+      ended_ = batch.release == nullptr;
+      if (ended_ || batch.length == 0) continue;
+      held_.push_back(std::move(batch));
+      return true;
+    }
+    return false;
+  }
+
+  void enter(const ArrowArray& batch) {
+    cells_.clear();
+    for (const ArrowColumn& column : columns_) cells_.emplace_back(column, batch);
+    rows_in_batch_ = batch.length;
+    row_ = 0;
+  }
+
+  void take_sample() {
+    auto& sample = heading_.sample;
+    while (sample.size() < kSampleRows && fetch()) {
+      for (enter(held_.back()); row_ < rows_in_batch_ && sample.size() < kSampleRows; ++row_) {
+        std::vector<std::string>& cells = sample.emplace_back(heading_.names.size());
+        for (std::size_t column = 0; column < cells.size(); ++column) cells[column] = text(column);
+      }
+    }
+    rows_in_batch_ = 0;
+  }
+
+  void settle_kinds(const TextOptions& options) {
+    // Digits that were stored as text are an id, unless the writer typed nothing at all.
+    const bool typed = std::ranges::any_of(columns_, [](const ArrowColumn& column) {
+      return column.type.meaning == ArrowType::Meaning::number ||
+             column.type.meaning == ArrowType::Meaning::decimal;
+    });
+    for (std::size_t column = 0; column < heading_.names.size(); ++column) {
+      const bool constant = column >= columns_.size();
+      const ArrowType* const type = constant ? nullptr : &columns_[column].type;
+      ColumnKind kind = ColumnKind::number;
+      if (constant || type->is_text()) {
+        kind = sampled_kind(heading_, column, options);
+        if (kind != ColumnKind::date && (typed || constant)) kind = ColumnKind::text;
+      } else if (type->is_date() || type->meaning == ArrowType::Meaning::clock) {
+        kind = ColumnKind::date;
+      } else if (type->storage == ArrowType::Storage::none) {
+        kind = ColumnKind::empty;
+      } else if (type->meaning == ArrowType::Meaning::duration) {
+        heading_.units[column] = "s";
+      }
+      heading_.kinds.push_back(kind);
+      numeric_.push_back(kind == ColumnKind::number && !type->is_text() ? 1 : 0);
+    }
+  }
+
+  std::unique_ptr<Batches> batches_;
+  std::vector<ArrowColumn> columns_;
+  std::vector<std::string> constants_;
+  std::vector<char> numeric_;
+  std::deque<ArrowOwned<ArrowArray>> held_;  ///< The current batch, and those that were sampled.
+  std::vector<ArrowCells> cells_;
+  mutable std::vector<std::string> scratch_;
+  std::int64_t rows_in_batch_ = 0;
+  std::int64_t row_ = 0;
+  std::int64_t line_ = 0;
+  bool ended_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<RowSource> batch_rows(std::unique_ptr<Batches> batches, std::string name,
+                                      const std::vector<Fact>& constants,
+                                      const TextOptions& options, const Monitor& monitor) {
+  return std::make_unique<BatchRows>(std::move(batches), std::move(name), constants, options, monitor);
+}
+
+}  // namespace fabtrace::io
