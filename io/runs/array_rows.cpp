@@ -15,7 +15,7 @@ namespace fabtrace::io {
 namespace {
 
 /// Its columns are the sensors, then the labels of samples, then those of runs.
-class ArrayRows final : public Rows {
+class ArrayRows final : public RowSource {
  public:
   ArrayRows(const std::string& path, const ReadOptions& options)
       : options_(options),
@@ -37,12 +37,20 @@ class ArrayRows final : public Rows {
     for (const auto& word : options.text.missing) {
       if (const auto value = parse_number(word, '.')) sentinels_.push_back(*value);
     }
+    scratch_.resize(heading_.names.size());
+    while (heading_.sample.size() < kSampleRows && next()) {
+      auto& cells = heading_.sample.emplace_back();
+      for (std::size_t column = 0; column < scratch_.size(); ++column)
+        cells.emplace_back(text(column));
+    }
+    run_ = -1;
+    length_ = 0;
   }
 
   bool next() override {
     if (++instant_ < length_) return true;
     if (++run_ >= runs_ || instants_ == 0 || width_ == 0) return false;
-    if (run_ >= block_first_ + block_runs_) read_block();
+    if (run_ < block_first_ || run_ >= block_first_ + block_runs_) read_block();
     // Shorter runs are padded at the end.
     const auto is_padding = [this] {
       for (std::size_t sensor = 0; sensor < width_; ++sensor) {
@@ -58,28 +66,19 @@ class ArrayRows final : public Rows {
 
   std::string_view text(std::size_t column) const override {
     if (column >= first_run_label_) return array_.run_labels[column - first_run_label_].texts[run_];
-    return scratch_ = number_text(*try_number(column));
+    return scratch_[column].assign(std::string_view(number_text(number(column).value_or(NAN))));
   }
 
-  std::optional<double> try_number(std::size_t column) const override {
+  std::optional<double> number(std::size_t column) const override {
     if (column < width_) return reading(column);
-    if (column >= first_run_label_) {
-      return is_missing_word(text(column)) ? NAN : parse_number(text(column), '.');
-    }
+    if (column >= first_run_label_) return RowSource::number(column);
     const std::vector<double>& values = array_.sample_labels[column - width_].numbers;
     return values[values.size() == instants_ ? instant_ : run_ * instants_ + instant_];
   }
 
-  double date(std::size_t column) const override {
-    if (const auto count = try_number(column)) return epoch_seconds(*count);
-    if (const auto seconds = parse_date(text(column), options_.text.date_order)) return *seconds;
-    throw InputError(fmt::format("{}: {} is not one clear date; write it like 2024-03-01 08:15:00",
-                                 place(column), in_quotes(text(column))));
-  }
-
-  std::string place(std::size_t column) const override {
-    return fmt::format("{}, run {}, instant {}, {}", heading_.source, run_, instant_,
-                       in_quotes(heading_.names[column]));
+  std::int64_t line() const override { return std::int64_t(run_ * instants_ + instant_); }
+  std::string place() const override {
+    return fmt::format("{}, run {}, instant {}", heading_.source, run_, instant_);
   }
 
   InputFile input() const override {
@@ -128,12 +127,12 @@ class ArrayRows final : public Rows {
   std::size_t run_ = -1;
   std::size_t instant_ = 0;
   std::size_t length_ = 0;
-  mutable std::string scratch_;
+  mutable std::vector<std::string> scratch_;
 };
 
 }  // namespace
 
-std::unique_ptr<Rows> array_rows(const std::string& path, const ReadOptions& options) {
+std::unique_ptr<RowSource> array_rows(const std::string& path, const ReadOptions& options) {
   return std::make_unique<ArrayRows>(path, options);
 }
 

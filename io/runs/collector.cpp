@@ -34,7 +34,7 @@ Collector::Collector(const ReadOptions& options, std::size_t spool_memory) : opt
   all_.spool = std::make_unique<Spool>(spool_memory);
 }
 
-void Collector::add(Rows& rows) {
+void Collector::add(TableReader& rows) {
   if (rows.next()) {
     if (all_.tables.empty()) all_.roles = guess_roles(rows.heading(), options_);
     Table table{rows, plan_columns(rows.heading(), all_.roles)};

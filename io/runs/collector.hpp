@@ -21,7 +21,7 @@ class Collector {
  public:
   Collector(const ReadOptions& options, std::size_t spool_memory);
 
-  void add(Rows& rows);
+  void add(TableReader& rows);
   [[nodiscard]] Collected& collected() { return all_; }
 
  private:

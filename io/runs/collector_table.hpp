@@ -8,7 +8,7 @@ constexpr double kDay = 86400;
 
 /// The table being collected, and what its current row says.
 struct Collector::Table {
-  Rows& rows;
+  TableReader& rows;
   ColumnPlan plan;
   std::int32_t index = 0;
   std::vector<std::int32_t> fields;  ///< One for each column.

@@ -21,7 +21,8 @@ io::Collector make_collector(const ReadOptions& options) {
   return {options, std::min(io::memory_allowed(options) / 8, kMostSpoolMemory)};
 }
 
-RunSource read_rows(io::Rows& rows, const ReadOptions& options) {
+RunSource read_rows(std::unique_ptr<io::RowSource> source, const ReadOptions& options) {
+  io::TableReader rows(std::move(source), options.text);
   io::Collector collector = make_collector(options);
   collector.add(rows);
   return io::finish_runs(std::move(collector.collected()), options);
@@ -53,7 +54,8 @@ RunSource read_tables(const std::vector<std::string>& files, const ReadOptions& 
   };
   for (const auto& file : files) {
     try {
-      collector.add(*io::file_rows(file, options.text, settings));
+      io::TableReader table(file, options.text, settings);
+      collector.add(table);
     } catch (const io::EmptyTable&) {
       if (files.size() == 1) throw;
       collected.note("empty_files", 1, "files with no rows, such as " + file);
@@ -93,7 +95,7 @@ RunSource open_unfiltered(const std::vector<std::string>& paths, const ReadOptio
     throw InputError(files[0] +
                      " is HDF5, which is read alone; import all the CSV files into one store");
   }
-  if (format->empty()) return read_rows(*io::array_rows(files[0], options), options);
+  if (format->empty()) return read_rows(io::array_rows(files[0], options), options);
   return io::with_roles(io::open_store(files[0], options), options);
 }
 
@@ -158,7 +160,7 @@ RunSet read_runs(const std::filesystem::path& path, const ReadOptions& options) 
 }
 
 RunSet runs_from_columns(const std::vector<Column>& columns, const ReadOptions& options) {
-  const RunSource all = read_rows(*io::column_rows(columns, options.text), options);
+  const RunSource all = read_rows(io::column_rows(columns), options);
   return load_if_it_fits(chosen_runs(all, options), options);
 }
 

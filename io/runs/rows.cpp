@@ -12,31 +12,6 @@
 namespace fabtrace::io {
 namespace {
 
-class FileRows final : public Rows {
- public:
-  explicit FileRows(TableReader table) : table_(std::move(table)) {
-    heading_ = {table_.source(), table_.names(), table_.units(), {}};
-    for (std::size_t column = 0; column < table_.names().size(); ++column) {
-      heading_.kinds.push_back(table_.kind(column));
-    }
-  }
-
-  bool next() override { return table_.next(); }
-  std::string_view text(std::size_t column) const override { return table_.text(column); }
-  std::optional<double> try_number(std::size_t column) const override {
-    return table_.try_number(column);
-  }
-  std::size_t numbers(std::span<const std::size_t> columns, double* values) const override {
-    return table_.numbers(columns, values);
-  }
-  double date(std::size_t column) const override { return table_.date(column); }
-  std::string place(std::size_t column) const override { return table_.place(column); }
-  InputFile input() const override { return table_.input(); }
-
- private:
-  TableReader table_;
-};
-
 std::size_t length_of(const Column& column) {
   return column.texts.empty() ? column.numbers.size() : column.texts.size();
 }
@@ -57,10 +32,10 @@ ColumnKind kind_of(const Column& column) {
   return date ? ColumnKind::date : ColumnKind::text;
 }
 
-class ColumnRows final : public Rows {
+class ColumnRows final : public RowSource {
  public:
-  ColumnRows(const std::vector<Column>& columns, const TextOptions& options)
-      : columns_(columns), order_(options.date_order), scratch_(columns.size()) {
+  explicit ColumnRows(const std::vector<Column>& columns)
+      : columns_(columns), scratch_(columns.size()) {
     heading_.source = "the table";
     for (const Column& column : columns) {
       if (length_of(column) != length_of(columns[0])) {
@@ -70,71 +45,51 @@ class ColumnRows final : public Rows {
       }
       heading_.names.emplace_back(trimmed(column.name));
       heading_.kinds.push_back(kind_of(column));
-      if (heading_.kinds.back() != ColumnKind::date) continue;
-      for (std::size_t row = 0; order_ == DateOrder::automatic && row < length_of(column); ++row) {
-        order_ = read_date(column.texts[row]).proof();
-      }
     }
     heading_.units.resize(columns.size());
-    for (const auto& word : options.missing) {
-      if (const auto value = parse_number(word, '.')) sentinels_.push_back(*value);
+    while (heading_.sample.size() < kSampleRows && next()) {
+      auto& cells = heading_.sample.emplace_back();
+      for (std::size_t column = 0; column < columns.size(); ++column)
+        cells.emplace_back(text(column));
     }
+    row_ = -1;
   }
 
   bool next() override { return !columns_.empty() && ++row_ < length_of(columns_[0]); }
+  std::int64_t line() const override { return static_cast<std::int64_t>(row_); }
 
   std::string_view text(std::size_t column) const override {
     const Column& cells = columns_[column];
     if (!cells.texts.empty()) return trimmed(cells.texts[row_]);
-    return scratch_[column] = number_text(cells.numbers[row_]);
+    return scratch_[column].assign(std::string_view(number_text(cells.numbers[row_])));
   }
 
-  std::optional<double> try_number(std::size_t column) const override {
+  std::optional<double> number(std::size_t column) const override {
     const Column& cells = columns_[column];
-    if (!cells.texts.empty() && is_missing_word(text(column))) return NAN;
-    const auto value = cells.texts.empty() ? cells.numbers[row_] : parse_number(text(column), '.');
-    if (value && (!std::isfinite(*value) || std::ranges::count(sentinels_, *value) > 0)) return NAN;
-    return value;
+    return cells.texts.empty() ? cells.numbers[row_] : RowSource::number(column);
   }
 
-  double date(std::size_t column) const override {
-    if (const auto count = try_number(column)) return epoch_seconds(*count);
-    if (const auto seconds = parse_date(text(column), order_)) return *seconds;
-    throw InputError(fmt::format("{}: {} is not one clear date; write it like 2024-03-01 08:15:00",
-                                 place(column), in_quotes(text(column))));
+  DateOrder date_order_ahead() const override {
+    for (std::size_t column = 0; column < columns_.size(); ++column) {
+      if (heading_.kinds[column] != ColumnKind::date) continue;
+      for (const std::string& cell : columns_[column].texts) {
+        if (const DateOrder order = read_date(cell).proof(); order != DateOrder::automatic)
+          return order;
+      }
+    }
+    return DateOrder::automatic;
   }
-
-  std::string place(std::size_t column) const override {
-    return fmt::format("the table, row {}, column {}", row_, in_quotes(heading_.names[column]));
-  }
-  InputFile input() const override { return {}; }
 
  private:
   const std::vector<Column>& columns_;
-  DateOrder order_;
-  std::vector<double> sentinels_;
   std::size_t row_ = -1;
   mutable std::vector<std::string> scratch_;
 };
 
 }  // namespace
 
-std::size_t Rows::numbers(std::span<const std::size_t> columns, double* values) const {
-  std::size_t lacking = 0;
-  for (const std::size_t column : columns) {
-    *values = try_number(column).value_or(NAN);
-    lacking += std::isnan(*values++) ? 1 : 0;
-  }
-  return lacking;
-}
-
-std::unique_ptr<Rows> file_rows(const std::string& path, const TextOptions& options,
-                                TableSettings settings) {
-  return std::make_unique<FileRows>(TableReader(path, options, std::move(settings)));
-}
-
-std::unique_ptr<Rows> column_rows(const std::vector<Column>& columns, const TextOptions& options) {
-  return std::make_unique<ColumnRows>(columns, options);
+std::unique_ptr<RowSource> column_rows(const std::vector<Column>& columns) {
+  return std::make_unique<ColumnRows>(columns);
 }
 
 std::string number_text(double value) { return std::isnan(value) ? "" : fmt::format("{}", value); }

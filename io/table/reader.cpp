@@ -3,180 +3,82 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 #include "io/option_names.hpp"
 #include "io/text/cells.hpp"
 #include "io/text/dates.hpp"
-#include "io/text/dialect.hpp"
 #include "io/text/names.hpp"
-#include "io/text/rows_ahead.hpp"
-#include "io/text/short_decimal.hpp"
-#include "io/text/usual_names.hpp"
 
 namespace fabtrace::io {
 namespace {
 
-constexpr double kNoValue = std::numeric_limits<double>::quiet_NaN();
+enum class DateNumbers { none, epoch, days };
 
-enum class RowRole { data, passed_over, remark };
-
-/// What opens the row that a spreadsheet adds under a table.
-bool is_total(std::string_view cell) {
-  constexpr std::array<std::string_view, 6> kWords{"total",       "totals", "subtotal",
-                                                   "grand total", "sum",    "average"};
-  if (cell.ends_with(':')) cell.remove_suffix(1);
-  if (cell.empty() || std::string_view("lLsSmMeE").find(cell.back()) == cell.npos) return false;
-  return std::ranges::count(kWords, lower_case(cell)) > 0;
+// Dates may be counts since 1970, or the days since 1899 that a spreadsheet leaves when cells lose
+// their format. Only the name, the size and the long fractions tell them from measurements.
+DateNumbers date_numbers(const Heading& heading, std::size_t column) {
+  constexpr double kYear2000 = 946'684'800;
+  constexpr double kYear2100 = 4'102'444'800;
+  constexpr std::size_t kLongNumber = 12;
+  const std::string key = name_key(heading.names[column]);
+  const bool named_date = key.ends_with("date") || key.ends_with("datetime");
+  const bool named_moment = key.ends_with("timestamp") || key == "start" || key == "starttime" ||
+                            key == "end" || key == "endtime";
+  if (!named_date && !named_moment) return DateNumbers::none;
+  const auto is_recent = [](double seconds) { return seconds >= kYear2000 && seconds < kYear2100; };
+  bool epoch = true;
+  bool days = true;
+  bool long_fraction = false;
+  for (const auto& row : heading.sample) {
+    const std::string& cell = row[column];
+    if (cell_kind(cell, {}) != ColumnKind::number) continue;
+    const double count = parse_number(cell, '.').value_or(parse_number(cell, ',').value_or(0));
+    epoch = epoch && is_recent(epoch_seconds(count));
+    days = days && is_recent(day_number_seconds(count));
+    long_fraction = long_fraction || cell.size() > kLongNumber;
+  }
+  if (epoch) return DateNumbers::epoch;
+  return days && (named_date || long_fraction) ? DateNumbers::days : DateNumbers::none;
 }
 
 }  // namespace
 
-struct CleanedCell {
-  std::int64_t line = 0;
-  std::string_view text;
-  std::string scratch;
-};
-
-struct TableReader::State {
-  State(const std::filesystem::path& path, TextOptions text_options, TableSettings table_settings)
-      : options(std::move(text_options)),
-        settings(std::move(table_settings)),
-        records(path, options.encoding, settings),
-        dialect(learn_dialect(records, options, settings)),
-        rows(records, dialect, settings.reading == Reading::whole),
-        cleaned(dialect.names.size() + 1) {
-    for (const auto& word : options.missing) {
-      if (const auto value = parse_number(word, '.')) sentinels.push_back(*value);
-    }
-    lists_sensors =
-        !dialect.names.empty() && std::ranges::count(kSensorNames, name_key(dialect.names[0])) > 0;
-    if (dialect.recoded) warn_of_code_page();
-  }
-
-  void warn_of_code_page() {
-    if (std::exchange(warned_of_code_page, true)) return;
-    settings.monitor.warn(
-        records.file().name() +
-        spelled(
-            " is not UTF-8 and is read as Windows-1252; if names look wrong, give its `encoding`"));
-  }
-
-  std::string_view text(std::size_t column) {
-    return is_bare(cells[column]) ? cells[column] : cleaned_text(column);
-  }
-
-  // Made once for each row, so that an earlier view of the cell stays valid.
-  std::string_view cleaned_text(std::size_t column) {
-    const bool beyond_header = column >= dialect.names.size();
-    CleanedCell& cell = cleaned[beyond_header ? dialect.names.size() : column];
-    if (std::exchange(cell.line, records.line()) != records.line() || beyond_header) {
-      bool recoded = false;
-      cell.text = cell_text(cells[column], cell.scratch, recoded);
-      if (recoded) warn_of_code_page();
-    }
-    return cell.text;
-  }
-
-  bool blank_from(std::size_t column) {
-    while (column < cells.size() && text(column).empty()) ++column;
-    return column >= cells.size();
-  }
-
-  bool repeats(const std::vector<std::string>& heading) {
-    for (std::size_t column = 0; column < std::min(cells.size(), heading.size()); ++column) {
-      if (text(column) != heading[column]) return false;
-    }
-    return cells.size() >= dialect.least_cells;
-  }
-
-  RowRole role_of_row() {
-    if (records.line() <= dialect.lines_before_data) return RowRole::passed_over;
-    const std::size_t width = dialect.names.size();
-    if (blank_from(1)) {
-      const std::string_view first = text(0);
-      if (first.empty()) {
-        if (width == 1 && cells[0] == "\"\"") return RowRole::data;
-        empty_rows += cells.size() == width ? 1 : 0;
-        return RowRole::passed_over;
-      }
-      if (first.starts_with('#') && !is_missing_word(first)) return RowRole::passed_over;
-      const bool sentence = first.find(' ') != std::string_view::npos && !read_date(first).any();
-      if (width > 1 && settings.reading == Reading::whole && sentence) return RowRole::remark;
-    }
-    if (width > 1 && !lists_sensors && is_total(text(0))) return RowRole::remark;
-    if (cells[0].starts_with("# ") && cells.size() != width) return RowRole::passed_over;
-    for (const auto& heading : dialect.heading_rows) {
-      if (repeats(heading)) return RowRole::passed_over;
-    }
-    return RowRole::data;
-  }
-
-  void fit_to_header() {
-    const std::size_t width = dialect.names.size();
-    if (cells.size() < dialect.least_cells || !blank_from(width)) {
-      const char* remedy = cells.size() > width ? "put quotes around cells that hold the delimiter"
-                           : records.unterminated()
-                               ? "the file seems cut off: copy it again, or remove that line"
-                               : "complete the row or remove it";
-      throw BadRow(fmt::format("{}, line {}, column {}: {} cells where the header has {}; {}",
-                               records.file().name(), records.line(),
-                               std::min(cells.size(), width) + 1, cells.size(), width, remedy));
-    }
-    if (cells.size() < width) converted = nullptr;
-    cells.resize(width);
-  }
-
-  [[nodiscard]] bool is_reading(double value) const {
-    return std::isfinite(value) && std::ranges::find(sentinels, value) == sentinels.end();
-  }
-
-  [[gnu::always_inline]] bool quick_number(std::size_t column, double& value) const {
-    if (converted != nullptr && !std::isnan(value = converted[column])) {
-      return sentinels.empty() || is_reading(value);
-    }
-    const char mark = dialect.marks[column] == ',' ? ',' : '.';
-    if (parse_short_decimal(cells[column], mark, value)) {
-      return sentinels.empty() || is_reading(value);
-    }
-    return parse_plain_number(cells[column], mark, value) && is_reading(value);
-  }
-
-  TextOptions options;
-  TableSettings settings;
-  RecordReader records;
-  Dialect dialect;
-  RowsAhead rows;
-  RawCells cells;
-  const double* converted = nullptr;  ///< The cells as numbers, if that was done ahead.
-  std::vector<CleanedCell> cleaned;
-  std::vector<double> sentinels;
-  std::size_t empty_rows = 0;
-  std::int64_t remarks = 0;
-  std::string first_remark;
-  bool warned_of_code_page = false;
-  bool lists_sensors = false;  ///< In its first column, where "Total" is then a name.
-};
-
 TableReader::TableReader(const std::filesystem::path& path, const TextOptions& options,
                          TableSettings settings)
-    : state_(std::make_unique<State>(path, options, std::move(settings))) {}
-TableReader::TableReader(TableReader&&) noexcept = default;
-TableReader& TableReader::operator=(TableReader&&) noexcept = default;
-TableReader::~TableReader() = default;
+    : TableReader(open_source(path, options, std::move(settings)), options) {}
 
-const std::string& TableReader::source() const { return state_->records.file().name(); }
-const std::vector<std::string>& TableReader::names() const { return state_->dialect.names; }
-const std::vector<std::string>& TableReader::units() const { return state_->dialect.units; }
-ColumnKind TableReader::kind(std::size_t column) const { return state_->dialect.kinds[column]; }
-bool TableReader::ready() const { return state_->records.ready(); }
-std::int64_t TableReader::line() const { return state_->records.line(); }
-std::size_t TableReader::empty_rows_before() const { return state_->empty_rows; }
-InputFile TableReader::input() const { return state_->records.file().summary(); }
-std::string_view TableReader::text(std::size_t column) const { return state_->text(column); }
+TableReader::TableReader(std::unique_ptr<RowSource> source, TextOptions options)
+    : source_(std::move(source)),
+      options_(std::move(options)),
+      heading_(source_->heading()),
+      date_order_(options_.date_order) {
+  for (const auto& word : options_.missing) {
+    if (const auto value = parse_number(word, '.')) sentinels_.push_back(*value);
+  }
+  for (std::size_t column = 0; column < names().size(); ++column) {
+    const DateNumbers dates =
+        kind(column) == ColumnKind::number ? date_numbers(heading_, column) : DateNumbers::none;
+    day_numbers_.push_back(dates == DateNumbers::days);
+    if (dates != DateNumbers::none) heading_.kinds[column] = ColumnKind::date;
+    if (kind(column) == ColumnKind::number) continue;
+    for (const auto& row : heading_.sample) {
+      if (date_order_ == DateOrder::automatic) date_order_ = read_date(row[column]).proof();
+    }
+  }
+}
+
+const std::string& TableReader::source() const { return heading_.source; }
+const std::vector<std::string>& TableReader::names() const { return heading_.names; }
+const std::vector<std::string>& TableReader::units() const { return heading_.units; }
+ColumnKind TableReader::kind(std::size_t column) const { return heading_.kinds[column]; }
+bool TableReader::ready() const { return source_->ready(); }
+std::int64_t TableReader::line() const { return source_->line(); }
+std::size_t TableReader::empty_rows_before() const { return source_->empty_rows_before(); }
+InputFile TableReader::input() const { return source_->input(); }
+std::string_view TableReader::text(std::size_t column) const { return source_->text(column); }
+bool TableReader::next() { return source_->next(); }
 
 std::optional<std::size_t> TableReader::find(std::string_view name) const {
   return find_name(names(), name);
@@ -195,54 +97,20 @@ std::size_t TableReader::require(std::string_view name, std::string_view option)
                                io::option(option), list_names(names(), 30)));
 }
 
-bool TableReader::next() {
-  State& state = *state_;
-  state.empty_rows = 0;
-  while (state.rows.next(state.cells, state.converted)) {
-    const RowRole role = state.role_of_row();
-    if (role == RowRole::data) {
-      if (state.cells.size() != names().size()) state.fit_to_header();
-      return true;
-    }
-    if (role == RowRole::remark && state.remarks++ == 0) {
-      state.first_remark = fmt::format("line {}: {}", line(), in_quotes(text(0)));
-    }
-  }
-  if (const auto count = std::exchange(state.remarks, 0); count > 0) {
-    state.settings.monitor.warn(
-        fmt::format("{}: lines of plain text or totals left out: {}, first on {}", source(), count,
-                    state.first_remark));
-  }
-  return false;
-}
-
 bool TableReader::missing(std::size_t column) const {
   const std::optional<double> value = try_number(column);
   return value && std::isnan(*value);
 }
 
+bool TableReader::is_reading(double value) const {
+  return std::isfinite(value) && std::ranges::find(sentinels_, value) == sentinels_.end();
+}
+
 std::optional<double> TableReader::try_number(std::size_t column) const {
-  State& state = *state_;
-  if (double value = 0; state.quick_number(column, value)) return value;
-  const std::string_view cell = text(column);
-  const auto& words = state.options.missing;
-  if (is_missing_word(cell) || std::ranges::find(words, cell) != words.end()) return kNoValue;
-  char& mark = state.dialect.marks[column];
-  const char tried = mark != 0 ? mark : '.';
-  std::optional<double> value = parse_number(cell, tried);
-  if (state.options.decimal == DecimalMark::automatic && (!value || mark == 0)) {
-    const std::optional<double> other = parse_number(cell, other_mark(tried));
-    // Semicolons are chosen because the comma is the decimal mark.
-    if (other && (!value || (state.dialect.delimiter == ';' && cell.find(',') != cell.npos))) {
-      if (mark == 0) mark = ',';
-      value = other;
-    } else if (value && other && value != other && cell.find(',') != cell.npos) {
-      throw InputError(
-          message("{}: {} could be {} or {}; give `decimal='comma'` or `decimal='point'`",
-                  place(column), in_quotes(cell), *other, *value));
-    }
-  }
-  return value && !state.is_reading(*value) ? kNoValue : value;
+  const std::optional<double> value = source_->number(column);
+  if (value ? !is_reading(*value) : std::ranges::count(options_.missing, text(column)) > 0)
+    return NAN;
+  return value;
 }
 
 double TableReader::number(std::size_t column) const {
@@ -252,10 +120,11 @@ double TableReader::number(std::size_t column) const {
 }
 
 std::size_t TableReader::numbers(std::span<const std::size_t> columns, double* values) const {
+  source_->numbers(columns, values);
   std::size_t lacking = 0;
   for (const std::size_t column : columns) {
-    if (!state_->quick_number(column, *values)) {
-      *values = try_number(column).value_or(kNoValue);
+    if (!is_reading(*values)) {
+      *values = try_number(column).value_or(NAN);
       lacking += std::isnan(*values) ? 1 : 0;
     }
     ++values;
@@ -264,23 +133,21 @@ std::size_t TableReader::numbers(std::span<const std::size_t> columns, double* v
 }
 
 double TableReader::date(std::size_t column) const {
+  if (const auto typed = source_->timestamp(column)) return typed->seconds;
   const std::string_view cell = text(column);
   const DateReadings readings = read_date(cell);
   if (!readings.any()) {
     if (const auto count = try_number(column)) {
-      return state_->dialect.day_numbers[column] ? day_number_seconds(*count)
-                                                 : epoch_seconds(*count);
+      return day_numbers_[column] ? day_number_seconds(*count) : epoch_seconds(*count);
     }
     fail(column, in_quotes(cell) + " is not a date; write it like 2024-03-01 08:15:00");
   }
-  const auto& words = state_->options.missing;
-  if (std::ranges::find(words, cell) != words.end()) return kNoValue;
-  DateOrder& order = state_->dialect.date_order;
+  const auto& words = options_.missing;
+  if (std::ranges::find(words, cell) != words.end()) return NAN;
+  DateOrder& order = date_order_;
   if (order == DateOrder::automatic && readings.day_first != readings.month_first) {
     order = readings.proof();
-    if (order == DateOrder::automatic && state_->records.file().repeatable()) {
-      order = find_date_order(source(), state_->options);
-    }
+    if (order == DateOrder::automatic) order = source_->date_order_ahead();
     if (order == DateOrder::automatic) {
       throw AmbiguousDate(
           message("{}: in {} either the day or the month could come first; give "
@@ -295,7 +162,7 @@ double TableReader::date(std::size_t column) const {
 }
 
 std::string TableReader::place(std::size_t column) const {
-  return fmt::format("{}, line {}, column {}", source(), line(), in_quotes(names()[column]));
+  return fmt::format("{}, column {}", source_->place(), in_quotes(names()[column]));
 }
 
 void TableReader::fail(std::size_t column, std::string_view problem) const {

@@ -11,24 +11,9 @@
 #include <string_view>
 #include <vector>
 
-#include "fabtrace/error.hpp"
-#include "fabtrace/monitor.hpp"
-#include "fabtrace/runs.hpp"
-#include "fabtrace/table.hpp"
+#include "io/table/source.hpp"
 
 namespace fabtrace::io {
-
-/// A fault in one row. The reader that threw it can go on to the next.
-class BadRow : public InputError {
- public:
-  using InputError::InputError;
-};
-
-/// A file with no header and no rows.
-class EmptyTable : public InputError {
- public:
-  using InputError::InputError;
-};
 
 /// A date such as 01/02/2024, in a file where nothing tells day from month.
 class AmbiguousDate : public InputError {
@@ -36,33 +21,15 @@ class AmbiguousDate : public InputError {
   using InputError::InputError;
 };
 
-/// What most cells of a column hold, in the rows that were seen ahead.
-enum class ColumnKind { empty, number, date, text };
-
-enum class Reading {
-  whole,   ///< Looks far ahead to learn how the table is spelled.
-  live,    ///< A pipe or a file: each row is handed over as soon as its line is complete.
-  follow,  ///< As live, and the end of a file is a wait for more, until Monitor::cancelled.
-};
-
-struct TableSettings {
-  Reading reading = Reading::whole;
-  Monitor monitor;  ///< Gets progress in bytes, and warnings.
-  bool checksum = false;
-};
-
-/// Reads any text table a row at a time, whatever its encoding, compression, delimiter, decimal
-/// mark and line ends. Title rows, a units row, blank rows and repeated headers are passed over.
-/// A table of numbers with no header gets the names "column1", "column2" and so on.
+/// Reads the rows of any source, and gives their cells a meaning.
 class TableReader {
  public:
   /// The path "-" is standard input. Throws InputError if there is no table to read.
   explicit TableReader(const std::filesystem::path& path, const TextOptions& options = {},
                        TableSettings settings = {});
-  TableReader(TableReader&&) noexcept;
-  TableReader& operator=(TableReader&&) noexcept;
-  ~TableReader();
+  TableReader(std::unique_ptr<RowSource> source, TextOptions options);
 
+  [[nodiscard]] const Heading& heading() const { return heading_; }
   /// The path, or "standard input".
   [[nodiscard]] const std::string& source() const;
   /// Trimmed and unique.
@@ -112,8 +79,14 @@ class TableReader {
   [[nodiscard]] InputFile input() const;
 
  private:
-  struct State;
-  std::unique_ptr<State> state_;
+  [[nodiscard]] bool is_reading(double value) const;
+
+  std::unique_ptr<RowSource> source_;
+  TextOptions options_;
+  Heading heading_;
+  std::vector<double> sentinels_;
+  std::vector<bool> day_numbers_;
+  mutable DateOrder date_order_;
 };
 
 /// The order of day and month that the first telling date in a file proves, if any does.

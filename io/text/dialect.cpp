@@ -186,46 +186,17 @@ std::size_t least_cells(DataRows rows, const Dialect& dialect) {
   return short_rows > 2 && 10 * short_rows > std::ssize(rows) ? 2 : least;
 }
 
-enum class DateNumbers { none, epoch, days };
-
-// Dates may be counts since 1970, or the days since 1899 that a spreadsheet leaves when cells lose
-// their format. Only the name, the size and the long fractions tell them from measurements.
-DateNumbers date_numbers(DataRows rows, std::size_t column, const std::string& name) {
-  constexpr double kYear2000 = 946'684'800;
-  constexpr double kYear2100 = 4'102'444'800;
-  constexpr std::size_t kLongNumber = 12;
-  const std::string key = name_key(name);
-  const bool named_date = key.ends_with("date") || key.ends_with("datetime");
-  const bool named_moment = key.ends_with("timestamp") || key == "start" || key == "starttime" ||
-                            key == "end" || key == "endtime";
-  if (!named_date && !named_moment) return DateNumbers::none;
-  const auto is_recent = [](double seconds) { return seconds >= kYear2000 && seconds < kYear2100; };
-  bool epoch = true;
-  bool days = true;
-  bool long_fraction = false;
+std::vector<std::vector<std::string>> sample_texts(DataRows rows, const Dialect& dialect) {
+  std::vector<std::vector<std::string>> texts;
   for (const auto& row : rows) {
-    const SampleCell& cell = cell_at(row, column);
-    if (cell.kind != ColumnKind::number) continue;
-    const double count =
-        parse_number(cell.text, '.').value_or(parse_number(cell.text, ',').value_or(0));
-    epoch = epoch && is_recent(epoch_seconds(count));
-    days = days && is_recent(day_number_seconds(count));
-    long_fraction = long_fraction || cell.text.size() > kLongNumber;
+    std::vector<std::string> cells;
+    for (const auto& cell : row.cells) cells.push_back(cell.text);
+    if (cells.size() < dialect.least_cells || std::ranges::count(dialect.heading_rows, cells) > 0)
+      continue;
+    cells.resize(dialect.names.size());
+    texts.push_back(std::move(cells));
   }
-  if (epoch) return DateNumbers::epoch;
-  return days && (named_date || long_fraction) ? DateNumbers::days : DateNumbers::none;
-}
-
-DateOrder proven_date_order(DataRows rows) {
-  for (const auto& row : rows) {
-    for (const auto& cell : row.cells) {
-      if (cell.kind != ColumnKind::date) continue;
-      if (const DateOrder order = read_date(cell.text).proof(); order != DateOrder::automatic) {
-        return order;
-      }
-    }
-  }
-  return DateOrder::automatic;
+  return texts;
 }
 
 }  // namespace
@@ -256,16 +227,8 @@ Dialect learn_dialect(RecordReader& records, const TextOptions& options,
       options.decimal == DecimalMark::automatic
           ? decimal_marks(seen.data(), dialect, source, settings.monitor)
           : std::vector(dialect.names.size(), options.decimal == DecimalMark::comma ? ',' : '.');
-  for (std::size_t column = 0; column < dialect.names.size(); ++column) {
-    const DateNumbers dates = dialect.kinds[column] == ColumnKind::number
-                                  ? date_numbers(seen.data(), column, dialect.names[column])
-                                  : DateNumbers::none;
-    dialect.day_numbers.push_back(dates == DateNumbers::days);
-    if (dates != DateNumbers::none) dialect.kinds[column] = ColumnKind::date;
-  }
   dialect.least_cells = least_cells(seen.data(), dialect);
-  dialect.date_order = options.date_order != DateOrder::automatic ? options.date_order
-                                                                  : proven_date_order(seen.data());
+  dialect.sample = sample_texts(seen.data(), dialect);
   return dialect;
 }
 

@@ -17,12 +17,11 @@ struct Dialect {
   std::vector<ColumnKind> kinds;
   /// The decimal mark of each column; 0 if nothing has shown it and 1,234 could be either.
   std::vector<char> marks;
-  std::vector<bool> day_numbers;  ///< Columns of dates as a spreadsheet counts them.
+  std::vector<std::vector<std::string>> sample;
   /// The header and the row of units as they stand, to know them when they come again.
   std::vector<std::vector<std::string>> heading_rows;
   std::int64_t lines_before_data = 0;
   std::size_t least_cells = 0;  ///< Some exports leave out empty cells at the end of a row.
-  DateOrder date_order = DateOrder::automatic;
   bool recoded = false;
 };
 

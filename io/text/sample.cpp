@@ -12,8 +12,6 @@
 namespace fabtrace::io {
 namespace {
 
-constexpr std::size_t kSampleRows = 400;
-
 // Calls visit(line, cells) for the first records that are not blank.
 template <class Visit>
 void visit_records(std::string_view text, bool last, char delimiter, std::size_t first_line,
@@ -31,17 +29,6 @@ void visit_records(std::string_view text, bool last, char delimiter, std::size_t
     text.remove_prefix(split.length);
     text.remove_prefix(text.starts_with("\r\n") ? 2 : text.empty() ? 0 : 1);
   }
-}
-
-ColumnKind cell_kind(std::string_view text, const TextOptions& options) {
-  if (text == "none") return ColumnKind::text;  // More often a label than a gap.
-  if (std::ranges::find(options.missing, text) != options.missing.end()) return ColumnKind::empty;
-  if (double value = 0; parse_plain_number(text, '.', value)) {
-    return std::isfinite(value) ? ColumnKind::number : ColumnKind::empty;
-  }
-  if (is_missing_word(text)) return ColumnKind::empty;
-  if (parse_number(text, '.') || parse_number(text, ',')) return ColumnKind::number;
-  return read_date(text).any() || parse_clock(text) ? ColumnKind::date : ColumnKind::text;
 }
 
 // A name on a line of its own, and below it only numbers, some with a decimal comma.

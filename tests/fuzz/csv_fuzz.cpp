@@ -48,7 +48,8 @@ void read_as_runs(std::string_view text) {
   io::Collector collector(options, 0);
   for (std::size_t from = 0; from < text.size();) {
     const std::size_t to = std::min(text.find('\f', from), text.size());
-    collector.add(*io::file_rows(file_holding(text.substr(from, to - from)), options.text, {}));
+    io::TableReader table(file_holding(text.substr(from, to - from)));
+    collector.add(table);
     from = to + 1;
   }
   check_promises(io::finish_runs(std::move(collector.collected()), options).load_all());
