@@ -15,6 +15,7 @@
 #include <utility>
 
 #include "fabtrace/error.hpp"
+#include "io/archive/zip.hpp"
 
 namespace fabtrace::io {
 namespace {
@@ -170,7 +171,7 @@ void make_folder(const fs::path& path) {
 void refuse_overwriting(const fs::path& output, std::span<const std::string> inputs) {
   for (const auto& input : inputs) {
     std::error_code absent;
-    if (fs::is_regular_file(output, absent) && fs::equivalent(output, input, absent)) {
+    if (fs::is_regular_file(output, absent) && fs::equivalent(output, outer_path(input), absent)) {
       throw InputError(fmt::format("the output {} would replace the input {}; choose another name",
                                    output.string(), input));
     }

@@ -146,10 +146,14 @@ std::unique_ptr<ByteStream> ZipArchive::open(const std::string& member) const {
   return std::make_unique<MemberBytes>(archive_, index, bytes, name_ + '/' + member);
 }
 
+std::filesystem::path outer_path(std::filesystem::path path) {
+  while (access(path.c_str(), F_OK) != 0 && errno == ENOTDIR) path = path.parent_path();
+  return path;
+}
+
 InnerPath inner_path(const std::filesystem::path& path) {
-  if (access(path.c_str(), F_OK) == 0 || errno != ENOTDIR) return {};
-  std::filesystem::path outer = path;
-  while (outer.has_relative_path() && access(outer.c_str(), F_OK) != 0) outer = outer.parent_path();
+  const std::filesystem::path outer = outer_path(path);
+  if (outer == path) return {};
   return {ZipArchive::at(outer), path.lexically_relative(outer)};
 }
 

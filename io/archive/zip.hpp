@@ -52,6 +52,9 @@ class ZipArchive {
   std::map<std::string, Entry> entries_;
 };
 
+/// The file on the disk that `path` leads into, or else `path`.
+std::filesystem::path outer_path(std::filesystem::path path);
+
 /// What a path such as week12.zip/PM1/run7.csv or book.xlsx/Traces leads to.
 struct InnerPath {
   std::shared_ptr<const ZipArchive> archive;  ///< Null for an ordinary path.

@@ -11,6 +11,7 @@
 #include "io/option_names.hpp"
 #include "io/table/reader.hpp"
 #include "io/text/names.hpp"
+#include "io/text/table_files.hpp"
 
 namespace fabtrace {
 namespace {
@@ -116,7 +117,7 @@ MoveLog read_move_log(const std::vector<std::string>& paths, const MoveReadOptio
     if (role.labels != nullptr) writers.back().emplace(log.*role.labels);
   }
   RoleColumns first;
-  const std::vector<std::string> files = io::list_tables(paths);
+  const std::vector<std::string> files = io::list_tables(paths, options.monitor);
   for (const std::string& path : files) {
     io::TableReader table(path, options.text,
                           {.monitor = options.monitor, .checksum = options.checksums});

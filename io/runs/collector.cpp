@@ -9,14 +9,10 @@
 #include "io/option_names.hpp"
 #include "io/runs/collector_table.hpp"
 #include "io/text/names.hpp"
+#include "io/text/table_files.hpp"
 
 namespace fabtrace::io {
 namespace {
-
-std::string file_stem(std::filesystem::path path) {
-  if (lower_case(path.extension().string()) == ".gz") path = path.stem();
-  return path.stem().string();
-}
 
 bool agree(const std::string& one, const std::string& other) {
   return one == other || one.empty() || other.empty();
@@ -121,7 +117,7 @@ void Collector::open_table(Table& table) {
     }
   }
   table.row.resize(layout.stride());
-  if (table.plan.run.empty()) table.key.id = file_stem(heading.source);
+  if (table.plan.run.empty()) table.key.id = table_stem(heading.source);
 }
 
 void Collector::add_row(Table& table) {

@@ -1,15 +1,15 @@
 #include "io/runs/memory.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
+#include "io/limits.hpp"
 #include "io/option_names.hpp"
 #include "io/output_file.hpp"
 
 namespace fabtrace::io {
 
 std::size_t memory_allowed(const ReadOptions& options) {
-  return options.memory > 0 ? options.memory : sysconf(_SC_PHYS_PAGES) / 2 * sysconf(_SC_PAGESIZE);
+  return memory_or_default(options.memory);
 }
 
 void require_memory(double bytes, const ReadOptions& options, std::string_view work,

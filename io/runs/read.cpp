@@ -10,6 +10,7 @@
 #include "io/runs/memory.hpp"
 #include "io/runs/store.hpp"
 #include "io/text/names.hpp"
+#include "io/text/table_files.hpp"
 
 namespace fabtrace {
 namespace {
@@ -28,20 +29,15 @@ RunSource read_rows(std::unique_ptr<io::RowSource> source, const ReadOptions& op
   return io::finish_runs(std::move(collector.collected()), options);
 }
 
-std::int64_t size_on_disk(const std::string& path) {
-  std::error_code error;
-  const std::uintmax_t bytes = std::filesystem::file_size(path, error);
-  return error ? 0 : static_cast<std::int64_t>(bytes);
-}
-
 RunSource read_tables(const std::vector<std::string>& files, const ReadOptions& options) {
   io::Collector collector = make_collector(options);
   io::Collected& collected = collector.collected();
   std::int64_t total = 0;
   std::int64_t before = 0;
-  for (const auto& file : files) total += size_on_disk(file);
+  for (const auto& file : files) total += io::table_bytes(file);
   io::TableSettings settings;
   settings.checksum = options.checksums;
+  settings.memory = options.memory;
   settings.monitor.cancelled = options.monitor.cancelled;
   settings.monitor.on_progress = [&](std::string_view task, std::int64_t done, std::int64_t) {
     if (total > 0) options.monitor.progress(task, std::min(before + done, total), total);
@@ -61,7 +57,7 @@ RunSource read_tables(const std::vector<std::string>& files, const ReadOptions& 
       collected.note("empty_files", 1, "files with no rows, such as " + file);
       collected.inputs.push_back({file});
     }
-    before += size_on_disk(file);
+    before += io::table_bytes(file);
   }
   return io::finish_runs(std::move(collected), options);
 }
@@ -72,12 +68,12 @@ RunSource read_dated_tables(const std::vector<std::string>& files, ReadOptions o
     return read_tables(files, options);
   } catch (const io::AmbiguousDate&) {
     const auto repeatable = [](const std::string& file) {
-      return std::filesystem::is_regular_file(file);
+      return io::table_bytes(file) > 0 || std::filesystem::is_regular_file(file);
     };
     if (files.size() == 1 || !std::ranges::all_of(files, repeatable)) throw;
     DateOrder& order = options.text.date_order;
     for (const auto& file : files) {
-      if (order == DateOrder::automatic && size_on_disk(file) > 0) {
+      if (order == DateOrder::automatic && io::table_bytes(file) > 0) {
         order = io::find_date_order(file, options.text);
       }
     }
@@ -88,7 +84,7 @@ RunSource read_dated_tables(const std::vector<std::string>& files, ReadOptions o
 
 RunSource open_unfiltered(const std::vector<std::string>& paths, const ReadOptions& options) {
   if (paths.empty()) throw InputError("no data was named; give CSV files, a folder or a store");
-  const std::vector<std::string> files = io::list_tables(paths);
+  const std::vector<std::string> files = io::list_tables(paths, options.monitor);
   const auto format = io::hdf5_format(files[0]);
   if (!format) return read_dated_tables(files, options);
   if (files.size() > 1) {
@@ -155,13 +151,16 @@ RunSource open_runs(const std::vector<std::string>& paths, const ReadOptions& op
   return chosen_runs(open_unfiltered(paths, options), options);
 }
 
+RunSource io::open_rows(std::unique_ptr<RowSource> rows, const ReadOptions& options) {
+  return chosen_runs(read_rows(std::move(rows), options), options);
+}
+
 RunSet read_runs(const std::filesystem::path& path, const ReadOptions& options) {
   return load_if_it_fits(open_runs({path.string()}, options), options);
 }
 
 RunSet runs_from_columns(const std::vector<Column>& columns, const ReadOptions& options) {
-  const RunSource all = read_rows(io::column_rows(columns), options);
-  return load_if_it_fits(chosen_runs(all, options), options);
+  return load_if_it_fits(io::open_rows(io::column_rows(columns), options), options);
 }
 
 }  // namespace fabtrace

@@ -1,12 +1,10 @@
 #include "io/runs/spool.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
-#include <cstdlib>
 #include <system_error>
 
 #include "fabtrace/error.hpp"
@@ -18,10 +16,10 @@ namespace {
 constexpr std::int64_t kSpoolBlock = 1 << 17;
 constexpr std::size_t kSpoolBlockBytes = kSpoolBlock * sizeof(double);
 
-[[noreturn]] void fail_to_spool(const std::filesystem::path& folder) {
+[[noreturn]] void fail_to_spool() {
   throw Error(message(
       "cannot keep samples in {}: {}; set TMPDIR to a folder with more room, or raise `memory`",
-      folder.string(), std::generic_category().message(errno)));
+      scratch_folder().string(), std::generic_category().message(errno)));
 }
 
 // Repeats pread or pwrite until all is moved.
@@ -43,7 +41,6 @@ Spool::Spool(std::size_t memory_bytes)
 
 Spool::~Spool() {
   if (writing_.valid()) writing_.wait();
-  if (descriptor_ >= 0) close(descriptor_);
 }
 
 void Spool::finish() {
@@ -67,22 +64,17 @@ void Spool::retire_block() {
     open_block_.reset(new double[kSpoolBlock]);
     return;
   }
-  if (descriptor_ < 0) {
-    // /tmp is often in memory.
-    const char* chosen = std::getenv("TMPDIR");
-    folder_ = chosen != nullptr ? chosen : access("/var/tmp", W_OK) == 0 ? "/var/tmp" : "/tmp";
-    std::string name = folder_ / "fabtrace-XXXXXX";
-    descriptor_ = mkostemp(name.data(), O_CLOEXEC);
-    if (descriptor_ < 0) fail_to_spool(folder_);
-    unlink(name.c_str());
+  if (file_.get() < 0) {
+    file_ = nameless_file();
+    if (file_.get() < 0) fail_to_spool();
     leaving_block_.reset(new double[kSpoolBlock]);
   }
   const off_t offset = (size_ / kSpoolBlock - 1 - std::ssize(blocks_)) * off_t{kSpoolBlockBytes};
   finish();
   std::swap(open_block_, leaving_block_);
   writing_ = std::async(std::launch::async, [this, offset] {
-    if (!transfer_all(pwrite, descriptor_, leaving_block_.get(), kSpoolBlockBytes, offset)) {
-      fail_to_spool(folder_);
+    if (!transfer_all(pwrite, file_.get(), leaving_block_.get(), kSpoolBlockBytes, offset)) {
+      fail_to_spool();
     }
   });
 }
@@ -97,9 +89,9 @@ void Spool::read(std::int64_t first, std::span<double> values) const {
     if (!on_disk) {
       const auto& block = first < held ? blocks_[first / kSpoolBlock] : open_block_;
       std::copy_n(block.get() + first % kSpoolBlock, count, values.data());
-    } else if (!transfer_all(pread, descriptor_, values.data(), count * sizeof(double),
+    } else if (!transfer_all(pread, file_.get(), values.data(), count * sizeof(double),
                              (first - held) * off_t{sizeof(double)})) {
-      fail_to_spool(folder_);
+      fail_to_spool();
     }
     first += count;
     values = values.subspan(count);

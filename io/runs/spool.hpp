@@ -2,11 +2,12 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <filesystem>
 #include <future>
 #include <memory>
 #include <span>
 #include <vector>
+
+#include "io/descriptor.hpp"
 
 namespace fabtrace::io {
 
@@ -33,8 +34,7 @@ class Spool {
   std::vector<std::unique_ptr<double[]>> blocks_;
   std::unique_ptr<double[]> open_block_;
   std::int64_t size_ = 0;
-  std::filesystem::path folder_;
-  int descriptor_ = -1;
+  Descriptor file_;
   std::unique_ptr<double[]> leaving_block_;  ///< Is written while the open one fills.
   std::future<void> writing_;
 };

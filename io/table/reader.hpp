@@ -92,8 +92,4 @@ class TableReader {
 /// The order of day and month that the first telling date in a file proves, if any does.
 DateOrder find_date_order(const std::filesystem::path& path, const TextOptions& options);
 
-/// The files that `paths` name, with each folder replaced by the tables in it and below it, in
-/// natural order (run2 before run10). Throws InputError if a path leads to none.
-std::vector<std::string> list_tables(const std::vector<std::string>& paths);
-
 }  // namespace fabtrace::io

@@ -8,7 +8,6 @@
 
 #include "io/text/cells.hpp"
 #include "io/text/dates.hpp"
-#include "io/text/text_source.hpp"
 
 namespace fabtrace::io {
 
@@ -41,11 +40,6 @@ ColumnKind sampled_kind(const Heading& heading, std::size_t column, const TextOp
   }
   counts[static_cast<int>(ColumnKind::empty)] = 0;
   return static_cast<ColumnKind>(std::ranges::max_element(counts) - counts.begin());
-}
-
-std::unique_ptr<RowSource> open_source(const std::filesystem::path& path,
-                                       const TextOptions& options, TableSettings settings) {
-  return text_source(path, options, std::move(settings));
 }
 
 }  // namespace fabtrace::io

@@ -44,6 +44,7 @@ struct TableSettings {
   Reading reading = Reading::whole;
   Monitor monitor;  ///< Gets progress in bytes, and warnings.
   bool checksum = false;
+  std::size_t memory = 0;  ///< Bytes that a source may hold; 0 is half of the machine's.
 };
 
 /// Enough to see a column's habits, and a few short runs.

@@ -8,7 +8,6 @@
 #include "io/text/unicode.hpp"
 
 namespace fabtrace::io {
-namespace {
 
 bool is_utf8(std::string_view text) {
   for (std::size_t at = 0; at < text.size();) {
@@ -38,6 +37,8 @@ std::string from_windows_1252(std::string_view text) {
   }
   return utf8;
 }
+
+namespace {
 
 // Text after the closing quote is kept, as spreadsheets keep it.
 std::string without_quotes(std::string_view text) {

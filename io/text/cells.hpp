@@ -15,6 +15,9 @@ inline bool is_bare(std::string_view raw) {
   return bare;
 }
 
+bool is_utf8(std::string_view text);
+std::string from_windows_1252(std::string_view text);
+
 /// What a raw cell says, as trimmed UTF-8. The result may point into `scratch`. Bytes that are not
 /// UTF-8 are read as Windows-1252, and set `recoded`.
 std::string_view cell_text(std::string_view raw, std::string& scratch, bool& recoded);

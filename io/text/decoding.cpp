@@ -7,6 +7,7 @@
 #include <cerrno>
 #include <cstring>
 
+#include "io/archive/zstd.hpp"
 #include "io/option_names.hpp"
 #include "io/text/byte_stream.hpp"
 #include "io/text/names.hpp"
@@ -17,34 +18,6 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr std::size_t kDecodingBlock = 1 << 16;
-
-/// Lets the first bytes of a stream be seen before they are read.
-class PeekedBytes : public ByteStream {
- public:
-  explicit PeekedBytes(std::shared_ptr<ByteStream> from) : from_(std::move(from)) {
-    std::array<char, 4096> block{};
-    // A line of text may be shorter than a signature, and must not be waited on.
-    while (head_.size() < 4 && head_.find('\n') == std::string::npos) {
-      const std::size_t count = from_->read(block.data(), block.size());
-      if (count == 0) break;
-      head_.append(block.data(), count);
-    }
-  }
-
-  [[nodiscard]] std::string_view head() const { return head_; }
-
-  std::size_t read(char* to, std::size_t room) override {
-    if (head_.empty()) return from_->read(to, room);
-    const std::size_t count = head_.copy(to, room);
-    head_.erase(0, count);
-    return count;
-  }
-  [[nodiscard]] bool ready() const override { return !head_.empty() || from_->ready(); }
-
- private:
-  std::shared_ptr<ByteStream> from_;
-  std::string head_;
-};
 
 class UnzippedBytes : public ByteStream {
  public:
@@ -148,27 +121,21 @@ class RecodedBytes : public ByteStream {
 };
 
 void refuse_foreign_file(std::string_view head, const std::string& name) {
-  constexpr const char* kSaveAsCsv = "save the sheet as CSV and give that file";
-  constexpr const char* kUnpack = "unpack it first (only gzip is read directly)";
+  constexpr const char* kSaveAsXlsx = "save the sheet as CSV or plain .xlsx, and give that file";
+  constexpr const char* kUnpack = "unpack it first (only gzip, zstd and zip are read directly)";
   struct Foreign {
     std::string_view signature;
     const char* what;
     const char* remedy;
   };
   static constexpr Foreign kForeign[] = {
-      {"PK\x03\x04", "an Excel workbook or a zip archive",
-       "save the sheet as CSV, or unpack the archive, and give that file"},
-      {"\xD0\xCF\x11\xE0", "an Excel workbook", kSaveAsCsv},
-      {"<?xml", "an XML file or workbook", kSaveAsCsv},
-      {"PAR1\x15", "a Parquet file",
-       "convert it to CSV, as with pandas.read_parquet(FILE).to_csv(\"data.csv\", index=False)"},
-      {"PAR1\0"sv, "a Parquet file", "convert it to CSV"},
-      {"ARROW1", "an Arrow file", "convert it to CSV"},
+      {"\xD0\xCF\x11\xE0", "an Excel workbook of the older kind, or one with a password", kSaveAsXlsx},
+      {"<?xml", "an XML file or workbook", kSaveAsXlsx},
+      {"ARROW1", "an Arrow file", "convert it to Parquet or CSV"},
       {"\x89HDF", "an HDF5 file", "give a text table here, or the HDF5 file alone and unzipped"},
       {"MATLAB 5", "a MATLAB file of an older kind", "save it with -v7.3, or as CSV"},
       {"BZh91AY", "a bzip2 file", kUnpack},
       {"\xFD\x37zXZ", "an xz file", kUnpack},
-      {"\x28\xB5\x2F\xFD", "a zstd file", kUnpack},
       {"7z\xBC\xAF", "a 7z archive", kUnpack},
       {"%PDF-", "a PDF file", "export the data as CSV"}};
   for (const auto& [signature, what, remedy] : kForeign) {
@@ -193,21 +160,44 @@ std::string wide_encoding(std::string_view head) {
 
 }  // namespace
 
-std::unique_ptr<ByteStream> decoded(FileBytes& file, const std::string& encoding) {
-  auto bytes = std::make_unique<PeekedBytes>(std::shared_ptr<ByteStream>(&file, [](auto*) {}));
-  if (bytes->head().starts_with("\x1F\x8B")) {
-    bytes = std::make_unique<PeekedBytes>(
-        std::make_shared<UnzippedBytes>(std::move(bytes), file.name()));
+PeekedBytes::PeekedBytes(std::shared_ptr<ByteStream> from) : from_(std::move(from)) {
+  constexpr std::size_t kLongestSignature = 8;
+  std::array<char, 4096> block{};
+  // A line of text may be shorter than a signature, and must not be waited on.
+  while (head_.size() < kLongestSignature && head_.find('\n') == std::string::npos) {
+    const std::size_t count = from_->read(block.data(), block.size());
+    if (count == 0) break;
+    head_.append(block.data(), count);
   }
+}
+
+std::size_t PeekedBytes::read(char* to, std::size_t room) {
+  if (head_.empty()) return from_->read(to, room);
+  const std::size_t count = head_.copy(to, room);
+  head_.erase(0, count);
+  return count;
+}
+
+std::unique_ptr<PeekedBytes> decompressed(std::unique_ptr<PeekedBytes> bytes,
+                                          const std::string& name, std::uint64_t size) {
+  if (bytes->head().starts_with("\x1F\x8B")) {
+    return std::make_unique<PeekedBytes>(std::make_shared<UnzippedBytes>(std::move(bytes), name));
+  }
+  if (!starts_like_zstd(bytes->head())) return bytes;
+  return std::make_unique<PeekedBytes>(zstd_content(std::move(bytes), name, size));
+}
+
+std::unique_ptr<ByteStream> decoded(std::unique_ptr<PeekedBytes> bytes, const std::string& name,
+                                    const std::string& encoding) {
   const std::string_view head = bytes->head();
-  refuse_foreign_file(head, file.name());
+  refuse_foreign_file(head, name);
   // A file's own mark outranks the option, which may be meant for the other files.
   std::string from = wide_encoding(head);
   if (from.empty() && !head.starts_with("\xEF\xBB\xBF")) from = encoding;
-  if (!from.empty()) return std::make_unique<RecodedBytes>(std::move(bytes), file.name(), from);
+  if (!from.empty()) return std::make_unique<RecodedBytes>(std::move(bytes), name, from);
   if (head.substr(0, head.find_last_not_of('\0') + 1).find('\0') != std::string_view::npos ||
       head.starts_with('\0')) {
-    throw InputError(file.name() + " is not a text table: it holds binary data; export it as CSV");
+    throw InputError(name + " is not a text table: it holds binary data; export it as CSV");
   }
   return bytes;
 }

@@ -132,10 +132,9 @@ Split split_record(std::string_view text, char delimiter, bool last, RawCells& c
   }
 }
 
-RecordReader::RecordReader(const std::filesystem::path& path, const std::string& encoding,
-                           const TableSettings& settings)
-    : file_(path, settings),
-      text_(decoded(file_, encoding)),
+RecordReader::RecordReader(FileText input, const TableSettings& settings)
+    : file_(std::move(input.file)),
+      text_(std::move(input.text)),
       live_(settings.reading != Reading::whole),
       buffer_(new char[capacity_ + kReadableSlack]) {
   read_more();
@@ -149,7 +148,7 @@ bool RecordReader::read_more() {
     throw InputError(fmt::format(
         "{}, line {}: a row is longer than the limit of {}; check that the file is a text table "
         "and that every quote is closed",
-        file_.name(), next_line_, format_bytes(kMostLineBytes)));
+        file_->name(), next_line_, format_bytes(kMostLineBytes)));
   }
   if (held > capacity_ / 2) {
     capacity_ *= 2;
@@ -192,7 +191,7 @@ bool RecordReader::next(char delimiter, RawCells& cells) {
       if (buffer_[begin_] == '\n') ++begin_;
       after_return_ = false;
     }
-    if (ended_ && (begin_ == end_ || file_.stopped())) return false;
+    if (ended_ && (begin_ == end_ || file_->stopped())) return false;
     split = split_record(ahead(), delimiter, ended_, cells);
     if (split.outcome != Split::Outcome::needs_more) break;
     // A stream is not held up for a quote that may never close.
@@ -209,7 +208,7 @@ bool RecordReader::next(char delimiter, RawCells& cells) {
   if (split.outcome == Split::Outcome::open_quote) {
     throw BadRow(
         fmt::format("{}, line {}, column {}: a quote is never closed; close it or remove it",
-                    file_.name(), line_, cells.size() + 1));
+                    file_->name(), line_, cells.size() + 1));
   }
   return true;
 }

@@ -26,10 +26,9 @@ Split split_record(std::string_view text, char delimiter, bool last, RawCells& c
 /// Cuts a stream into records.
 class RecordReader {
  public:
-  RecordReader(const std::filesystem::path& path, const std::string& encoding,
-               const TableSettings& settings);
+  RecordReader(FileText input, const TableSettings& settings);
 
-  [[nodiscard]] const FileBytes& file() const { return file_; }
+  [[nodiscard]] const FileBytes& file() const { return *file_; }
 
   /// The text that has been read and not yet taken by next().
   [[nodiscard]] std::string_view ahead() const { return {buffer_.get() + begin_, end_ - begin_}; }
@@ -56,7 +55,7 @@ class RecordReader {
   [[nodiscard]] bool unterminated() const { return unterminated_; }
 
  private:
-  FileBytes file_;
+  std::shared_ptr<FileBytes> file_;
   std::unique_ptr<ByteStream> text_;
   bool live_;
   std::size_t capacity_ = 1 << 18;

@@ -39,10 +39,10 @@ struct CleanedCell {
 
 class TextSource final : public RowSource {
  public:
-  TextSource(const std::filesystem::path& path, TextOptions options, TableSettings settings)
+  TextSource(FileText input, TextOptions options, TableSettings settings)
       : options_(std::move(options)),
         settings_(std::move(settings)),
-        records_(path, options_.encoding, settings_),
+        records_(std::move(input), settings_),
         dialect_(learn_dialect(records_, options_, settings_)),
         rows_(records_, dialect_, settings_.reading == Reading::whole),
         cleaned_(dialect_.names.size() + 1) {
@@ -213,9 +213,9 @@ class TextSource final : public RowSource {
 
 }  // namespace
 
-std::unique_ptr<RowSource> text_source(const std::filesystem::path& path,
+std::unique_ptr<RowSource> text_source(FileText input,
                                        const TextOptions& options, TableSettings settings) {
-  return std::make_unique<TextSource>(path, options, std::move(settings));
+  return std::make_unique<TextSource>(std::move(input), options, std::move(settings));
 }
 
 }  // namespace fabtrace::io

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -59,21 +60,43 @@ def assert_study_finds_the_leak(program, folder):
     assert (leak["chamber"], leak["sensor"]) in found
 
 
+def assert_reads_parquet(program, folder):
+    pd.DataFrame({"run": ["a", "b"], "flow": [1.0, 2.0]}).to_parquet(folder / "a.parquet")
+    assert json.loads(run(program, "info", folder / "a.parquet", "--json").stdout)["runs"] == 2
+
+
 def test_installed_program_loads_its_own_libraries_and_no_cuda_or_mpi(prefix, tmp_path):
     loaded = dict(re.findall(r"(\S+) => (\S+)", run("ldd", prefix / "bin/fabtrace").stdout))
     ours = [Path(path).resolve() for name, path in loaded.items() if "fabtrace" in name]
     assert len(ours) == 4
     assert all(path.is_relative_to(prefix) for path in ours)
-    assert not [name for name in loaded if re.match("libcu(da|blas|solver)|libmpi", name)]
+    assert not [name for name in loaded if re.match("libcu(da|blas|solver)|libmpi|libarrow", name)]
     assert_study_finds_the_leak(prefix / "bin/fabtrace", tmp_path)
 
 
 def test_modules_are_installed_beside_the_library(build, prefix):
     library = next(prefix.rglob("libfabtrace.so"))
-    for module in ("libfabtrace_cuda.so", "libfabtrace_mpi.so"):
+    for module in ("libfabtrace_cuda.so", "libfabtrace_mpi.so", "libfabtrace_parquet.so"):
         assert library.with_name(module).exists() == (build / "lib" / module).exists()
     no_module = "no CUDA backend" in run(prefix / "bin/fabtrace", "doctor").stdout
     assert no_module != library.with_name("libfabtrace_cuda.so").exists()
+
+
+def test_parquet_is_read_with_the_trees_own_copy_of_arrow(prefix, tmp_path):
+    module = next(prefix.rglob("libfabtrace_parquet.so"))
+    loaded = re.findall(r"lib(?:arrow|parquet)\S+ => (\S+)", run("ldd", module).stdout)
+    assert len(loaded) == 2
+    assert all(Path(path).resolve().is_relative_to(prefix) for path in loaded)
+    assert (module.parent / "fabtrace/LICENSE.txt").exists()
+    assert_reads_parquet(prefix / "bin/fabtrace", tmp_path)
+
+
+def test_without_the_parquet_module_the_program_says_how_to_add_it(prefix, tmp_path):
+    absent = shutil.ignore_patterns("*parquet*", "libarrow*")
+    program = shutil.copytree(prefix, tmp_path / "bare", True, absent) / "bin/fabtrace"
+    pd.DataFrame({"flow": [1.0, 2.0]}).to_parquet(tmp_path / "a.parquet")
+    assert "run scripts/install" in run(program, "info", tmp_path / "a.parquet", code=2).stderr
+    assert_study_finds_the_leak(program, tmp_path)
 
 
 def test_public_headers_need_only_each_other_and_the_standard_library(prefix):
@@ -103,9 +126,10 @@ def test_deb_runs_a_study_and_depends_on_neither_cuda_nor_mpi(build, tmp_path):
     (deb,) = tmp_path.glob("fabtrace_*.deb")
     depends = run("dpkg-deb", "--field", deb, "Depends").stdout
     assert all(name in depends for name in ("libhdf5", "libhwy", "libopenblas", "libgomp"))
-    assert not re.search("mpi|cuda|cublas|cusolver|fabtrace", depends)
+    assert not re.search("mpi|cuda|cublas|cusolver|arrow|fabtrace", depends)
     run("dpkg-deb", "--extract", deb, tmp_path / "root")
     assert_study_finds_the_leak(tmp_path / "root/usr/bin/fabtrace", tmp_path)
+    assert_reads_parquet(tmp_path / "root/usr/bin/fabtrace", tmp_path)
 
 
 def test_missing_libraries_are_named_in_one_command_to_install_them(tmp_path):

@@ -6,18 +6,9 @@
 #include <system_error>
 
 #include "fabtrace/engine.hpp"
+#include "io/module_path.hpp"
 
 namespace fabtrace::doctor {
-namespace {
-
-std::filesystem::path module_path() {
-  static const char kInThisLibrary = 0;
-  Dl_info library{};
-  if (dladdr(&kInThisLibrary, &library) == 0) return {};
-  return std::filesystem::path(library.dli_fname).replace_filename("libfabtrace_cuda.so");
-}
-
-}  // namespace
 
 bool has_nvidia_driver() {
   static const bool found = dlopen("libcuda.so.1", RTLD_LAZY | RTLD_LOCAL) != nullptr;
@@ -25,7 +16,7 @@ bool has_nvidia_driver() {
 }
 
 Cuda find_cuda() {
-  const std::filesystem::path path = module_path();
+  const std::filesystem::path path = io::module_path("libfabtrace_cuda.so");
   if (std::error_code error; !std::filesystem::exists(path, error)) {
     return {.reason = "this build has no CUDA backend; rebuild with CUDA 12.8 or later on PATH"};
   }

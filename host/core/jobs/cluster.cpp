@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "host/core/jobs/jobs.hpp"
+#include "io/module_path.hpp"
 
 namespace fabtrace::jobs {
 namespace {
@@ -26,9 +27,7 @@ int environment_number(const char* name) {
 }
 
 Transport* load_transport() {
-  Dl_info library{};
-  dladdr(&joined, &library);
-  const auto path = std::filesystem::path(library.dli_fname).replace_filename("libfabtrace_mpi.so");
+  const auto path = io::module_path("libfabtrace_mpi.so");
   // Open MPI's own plug-ins need its symbols to be global.
   void* module = dlopen(path.c_str(), RTLD_NOW | RTLD_GLOBAL);
   void* open = module != nullptr ? dlsym(module, "fabtrace_open_transport") : nullptr;

@@ -8,6 +8,7 @@
 #include "io/table/reader.hpp"
 #include "io/text/byte_stream.hpp"
 #include "io/text/names.hpp"
+#include "io/text/table_files.hpp"
 
 namespace fabtrace::workflows {
 

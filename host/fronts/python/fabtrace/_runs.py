@@ -12,10 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 from fabtrace import _native
 from fabtrace._results import Result, with_dates
 from fabtrace._tables import (
+    ArrowTable,
     FilePath,
     Floats,
     array_columns,
     frame_columns,
+    is_arrow,
     load_bytes,
     paths_in,
     saved_bytes,
@@ -95,7 +97,7 @@ class Runs:
 
 
 RawData: TypeAlias = (
-    FilePath | Sequence[FilePath] | pd.DataFrame | NDArray[Any] | Sequence[ArrayLike]
+    FilePath | Sequence[FilePath] | pd.DataFrame | ArrowTable | NDArray[Any] | Sequence[ArrayLike]
 )
 Data: TypeAlias = Runs | RawData
 
@@ -109,14 +111,16 @@ def _open(data: Any, baseline: object, options: dict[str, Any]) -> _native.RunSo
         source = _native.open_files(paths, baseline, options)
     elif isinstance(data, pd.DataFrame):
         source = _native.open_columns(frame_columns(data), baseline, options)
+    elif is_arrow(data):
+        source = _native.open_arrow(data, baseline, options)
     elif isinstance(data, list | tuple) or (isinstance(data, np.ndarray) and data.ndim > 1):
         names = options.pop("sensors", None)
         columns = array_columns(list(data), [names] if isinstance(names, str) else names)
         source = _native.open_columns(columns, baseline, _ARRAY_ROLES | options)
     else:
         raise TypeError(
-            f"cannot read runs from this {type(data).__name__}; give paths, a pandas frame, an"
-            " array of runs x samples x sensors, or a list of arrays"
+            f"cannot read runs from this {type(data).__name__}; give paths, a pandas frame, a"
+            " table with an Arrow stream, an array of runs x samples x sensors, or a list of arrays"
         )
     return source
 
@@ -126,8 +130,9 @@ def _read_whole(path: FilePath) -> Runs:
 
 
 def read(data: RawData, **options: Unpack[ReadOptions]) -> Runs:
-    """Reads CSV files, folders of them, a store, a frame with one row for each sample, or arrays.
+    """Reads files, folders of them, a store, a table with one row for each sample, or arrays.
 
+    A table is a pandas frame, or anything with an Arrow stream, which is read in batches.
     Column roles that are not given are guessed from usual names. An array is runs x samples x
     sensors, or runs x samples; in a list, runs may differ in length. `sensors` names their sensors.
     """

@@ -5,17 +5,24 @@ import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeGuard, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from fabtrace._native import InputError
+from fabtrace._native import InputError, arrow_to_csv
+
+
+class ArrowTable(Protocol):
+    """Such as a polars frame, a DuckDB relation, or a table or reader of pyarrow."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> object: ...
+
 
 Floats: TypeAlias = NDArray[np.float64]
 FilePath: TypeAlias = str | os.PathLike[str]
-Table: TypeAlias = FilePath | pd.DataFrame
+Table: TypeAlias = FilePath | pd.DataFrame | ArrowTable
 Column: TypeAlias = tuple[str, Floats | list[str]]
 Loaded = TypeVar("Loaded")
 
@@ -27,6 +34,12 @@ def paths_in(data: object) -> list[FilePath]:
     """Empty unless `data` is one path or several."""
     items: list[Any] = list(data) if isinstance(data, list | tuple) else [data]
     return items if all(isinstance(item, str | os.PathLike) for item in items) else []
+
+
+def is_arrow(data: object) -> TypeGuard[ArrowTable]:
+    """A single column is left to NumPy. pandas has a stream too, but only with pyarrow."""
+    column = any(hasattr(type(data), name) for name in ("dtype", "num_chunks"))
+    return hasattr(data, "__arrow_c_stream__") and not (column or isinstance(data, pd.DataFrame))
 
 
 def to_floats(values: ArrayLike, what: str) -> Floats:
@@ -94,12 +107,20 @@ def array_columns(runs: Sequence[ArrayLike], names: Sequence[str] | None) -> lis
 @contextmanager
 def as_file(table: Table, name: str) -> Iterator[FilePath]:
     """A frame goes through a CSV file, so that it is read by the same rules as one."""
-    if not isinstance(table, pd.DataFrame):
+    if isinstance(table, str | os.PathLike):
         yield table
         return
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"{name}.csv")
-        _with_index_as_columns(table).to_csv(path, index=False)
+        if isinstance(table, pd.DataFrame):
+            _with_index_as_columns(table).to_csv(path, index=False)
+        elif is_arrow(table):
+            arrow_to_csv(table, f"the {name} table", path)
+        else:
+            raise TypeError(
+                f"cannot read the {name} from this {type(table).__name__}; give a path, a pandas"
+                " frame, or a table with an Arrow stream"
+            )
         try:
             yield path
         except InputError as error:
@@ -114,6 +135,12 @@ def as_optional_file(table: Table | None, name: str) -> Iterator[FilePath | None
     else:
         with as_file(table, name) as path:
             yield path
+
+
+def arrow_frame(table: ArrowTable) -> pd.DataFrame:
+    """pandas' own conversion needs pyarrow, which polars and DuckDB do without."""
+    with as_file(table, "Arrow") as path:
+        return pd.read_csv(path, float_precision="round_trip", skip_blank_lines=False)
 
 
 def saved_bytes(save: Callable[[FilePath], None]) -> bytes:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from fabtrace import _native
 from fabtrace._results import to_frame
-from fabtrace._tables import FilePath, to_floats
+from fabtrace._tables import ArrowTable, FilePath, arrow_frame, is_arrow, to_floats
 from fabtrace.options import WatchOptions
 
 if TYPE_CHECKING:
@@ -27,11 +27,13 @@ class Watcher:
         self._watcher = _native.make_watcher(self._columns, options)
         self._lock = threading.Lock()
 
-    def push(self, rows: ArrayLike | pd.DataFrame) -> pd.DataFrame:
+    def push(self, rows: ArrayLike | pd.DataFrame | ArrowTable) -> pd.DataFrame:
         """Takes rows x columns, with NaN where a value is missing, and gives the events they raise.
 
         A frame's columns are taken by name. A flat array is one row, unless one column is watched.
         """
+        if is_arrow(rows):
+            rows = arrow_frame(rows)
         if isinstance(rows, pd.DataFrame):
             rows = rows.rename(columns=str)
             if absent := [name for name in self._columns if name not in rows.columns]:
@@ -62,8 +64,10 @@ class Watcher:
             return self._watcher.restore(path)
 
 
-def watch(values: ArrayLike | pd.DataFrame, **options: Unpack[WatchOptions]) -> pd.DataFrame:
+def watch(values: ArrayLike | pd.DataFrame | ArrowTable, **options: Unpack[WatchOptions]) -> pd.DataFrame:
     """The events in a recorded stream: a series, an array, or a frame's numeric columns."""
+    if is_arrow(values):
+        values = arrow_frame(values)
     if isinstance(values, pd.DataFrame):
         frame = values.select_dtypes("number")
     elif isinstance(values, pd.Series):

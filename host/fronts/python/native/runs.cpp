@@ -2,6 +2,9 @@
 
 #include "host/fronts/present/info.hpp"
 #include "host/fronts/python/native/bindings.hpp"
+#include "io/arrow/arrow_source.hpp"
+#include "io/csv_writer.hpp"
+#include "io/runs/rows.hpp"
 #include "io/runs/subset.hpp"
 
 namespace fabtrace::python {
@@ -41,11 +44,23 @@ RunSource open_files(const std::vector<Path>& paths, const nb::object& baseline,
       });
 }
 
-RunSource open_columns(const std::vector<std::pair<std::string, nb::object>>& table,
-                       const nb::object& baseline, const nb::dict& given) {
+/// `open(reading)` must not touch Python objects.
+template <class Open>
+RunSource open_table(const nb::object& baseline, const nb::dict& given, const Open& open) {
   ReadOptions reading;
   Call call(given, options::describe(reading));
   for (const RunFilter& filter : filters_in(baseline)) reading.labels.push_back(filter.column);
+  return call.run([&](Session& session) {
+    reading.memory = session.limits().memory;
+    reading.monitor = session.limits().monitor;
+    RunSource runs(open(reading));
+    session.tell(runs.catalog().notes);
+    return runs;
+  });
+}
+
+RunSource open_columns(const std::vector<std::pair<std::string, nb::object>>& table,
+                       const nb::object& baseline, const nb::dict& given) {
   std::vector<Column> columns;
   for (const auto& [name, cells] : table) {
     Column& column = columns.emplace_back(Column{name});
@@ -56,12 +71,42 @@ RunSource open_columns(const std::vector<std::pair<std::string, nb::object>>& ta
       column.numbers.assign(numbers.data(), numbers.data() + numbers.size());
     }
   }
-  return call.run([&](Session& session) {
-    reading.memory = session.limits().memory;
-    reading.monitor = session.limits().monitor;
-    RunSource runs(runs_from_columns(columns, reading));
-    session.tell(runs.catalog().notes);
-    return runs;
+  return open_table(baseline, given, [&](const ReadOptions& reading) { return runs_from_columns(columns, reading); });
+}
+
+io::ArrowStream take_stream(const nb::object& table) {
+  const nb::object capsule = table.attr("__arrow_c_stream__")();
+  auto* const stream = static_cast<ArrowArrayStream*>(PyCapsule_GetPointer(capsule.ptr(), "arrow_array_stream"));
+  if (stream == nullptr) throw nb::python_error();
+  if (stream->release == nullptr) throw InputError("the Arrow stream was read already; make it again");
+  return io::ArrowStream(*stream);
+}
+
+RunSource open_arrow(const nb::object& table, const nb::object& baseline, const nb::dict& given) {
+  io::ArrowStream stream = take_stream(table);
+  return open_table(baseline, given, [&](const ReadOptions& reading) {
+    return io::open_rows(io::arrow_source(std::move(stream), "the table", reading.text, reading.monitor), reading);
+  });
+}
+
+std::int64_t arrow_to_csv(const nb::object& table, const std::string& name, const Path& path) {
+  io::ArrowStream stream = take_stream(table);
+  return Call().run([&](Session& session) {
+    const auto rows = io::arrow_source(std::move(stream), name, {}, session.limits().monitor);
+    const std::vector<std::string>& names = rows->heading().names;
+    io::CsvWriter file(path, names);
+    std::int64_t count = 0;
+    for (; rows->next(); ++count) {
+      for (std::size_t column = 0; column < names.size(); ++column) {
+        // As text, -1e-05 would be escaped like a formula.
+        const std::string_view text = rows->text(column);
+        const auto number = io::looks_like_formula(text) ? rows->number(column) : std::nullopt;
+        number ? file.cell(*number) : file.cell(text);
+      }
+      file.end_row();
+    }
+    file.commit();
+    return count;
   });
 }
 
@@ -121,6 +166,8 @@ void bind_runs(nb::module_& module) {
       .def("save", save_runs);
   module.def("open_files", open_files, nb::arg(), nb::arg().none(), nb::arg());
   module.def("open_columns", open_columns, nb::arg(), nb::arg().none(), nb::arg());
+  module.def("open_arrow", open_arrow, nb::arg(), nb::arg().none(), nb::arg());
+  module.def("arrow_to_csv", arrow_to_csv);
 }
 
 }  // namespace fabtrace::python

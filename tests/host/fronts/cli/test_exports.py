@@ -202,7 +202,7 @@ COMMANDS = [["info"], ["changes", "--table"], ["watch"], ["cycle-time", "evaluat
 @pytest.mark.parametrize(
     ("content", "advice"),
     [
-        (b"PK\x03\x04" + bytes(40), "save the sheet as CSV"),
+        (b"PK\x03\x04" + bytes(40), "damaged or truncated"),
         (b"\xd0\xcf\x11\xe0" + bytes(40), "Excel workbook"),
         (b"PAR1\x15\x04" + bytes(40), "Parquet"),
         (bytes(range(256)), "binary data"),

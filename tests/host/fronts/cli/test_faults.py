@@ -1,5 +1,7 @@
 """Damaged input is refused with its place, and a failure never harms an earlier output."""
 
+import errno
+import json
 import os
 import resource
 import signal
@@ -114,6 +116,20 @@ def test_a_signal_while_writing_leaves_the_old_output(fabtrace, tmp_path, ending
 def test_a_store_that_is_open_for_writing_is_explained(fabtrace, store):
     with h5py.File(store, "r+", locking=True):
         assert "is locked" in fabtrace.refuses("info", store)
+
+
+@pytest.mark.parametrize("error", [errno.ENOLCK, errno.ENOSYS, errno.EROFS, 524])
+def test_stores_work_on_a_file_system_without_locks(fabtrace, export, tmp_path, error):
+    refusal = f"#include <errno.h>\nint flock(int f, int how) {{ errno = {error}; return -1; }}"
+    compiler = ["cc", "-shared", "-fPIC", "-xc", "-", "-o", tmp_path / "no_locks.so"]
+    subprocess.run(compiler, input=refusal, text=True, check=True)
+    env = os.environ | {
+        "LD_PRELOAD": str(tmp_path / "no_locks.so"),
+        "ASAN_OPTIONS": "verify_asan_link_order=0",
+    }
+    env.pop("HDF5_USE_FILE_LOCKING", None)
+    fabtrace.run("import", export, "-o", tmp_path / "a.h5", env=env)
+    assert json.loads(fabtrace.run("info", tmp_path / "a.h5", "--json", env=env).stdout)["runs"] == 40
 
 
 @pytest.mark.parametrize("share", [0.01, 0.5, 0.99])
