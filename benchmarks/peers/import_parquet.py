@@ -3,6 +3,9 @@
 import os
 import sys
 import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import harness
@@ -46,6 +49,19 @@ def convert_with_pandas(export: Path, output: Path) -> None:
         os.fsync(written.fileno())
 
 
+def time_pandas(export: Path, output: Path) -> harness.Timing[None]:
+    """Without the start of the interpreter and its imports."""
+    return harness.timed(lambda: convert_with_pandas(export, output), 1, lambda: None)
+
+
+def start_afresh(output: Path) -> None:
+    """A virtual machine gives back freed memory after a while, and it is then slower to use. So
+    each side runs in a new process, and neither is left the pages that the other has just freed."""
+    output.unlink(missing_ok=True)
+    os.sync()
+    time.sleep(0 if harness.QUICK else 5)
+
+
 def compare() -> list[harness.Result]:
     with tempfile.TemporaryDirectory() as folder:
         export, store, plain = (Path(folder, name) for name in ("a.parquet", "a.h5", "plain.h5"))
@@ -53,10 +69,10 @@ def compare() -> list[harness.Result]:
         ours, theirs = [], []
         # In turns, so that other work on the machine slows both alike.
         for _ in range(ROUNDS):
-            store.unlink(missing_ok=True)
-            plain.unlink(missing_ok=True)
-            os.sync()
-            theirs.append(harness.timed(lambda: convert_with_pandas(export, plain), 1, os.sync))
+            start_afresh(plain)
+            with ProcessPoolExecutor(1, get_context("spawn")) as process:
+                theirs.append(process.submit(time_pandas, export, plain).result())
+            start_afresh(store)
             ours.append(harness.run_program("import", export, "-o", store))
         with h5py.File(store) as file, h5py.File(plain) as expected:
             assert file["values"].shape == expected["values"].shape

@@ -9,6 +9,7 @@
 
 #include "io/limits.hpp"
 #include "io/text/cells.hpp"
+#include "io/text/dates.hpp"
 #include "io/text/names.hpp"
 
 namespace fabtrace::io {
@@ -136,6 +137,15 @@ class BatchRows final : public RowSource {
     rows_in_batch_ = 0;
   }
 
+  /// Whether a column of the file, whose kind is settled, holds more than times of day.
+  [[nodiscard]] bool has_dates() const {
+    for (std::size_t column = 0; column < columns_.size(); ++column) {
+      const bool date = heading_.kinds[column] == ColumnKind::date;
+      if (date && !parse_clock(heading_.sample[0][column])) return true;
+    }
+    return false;
+  }
+
   void settle_kinds(const TextOptions& options) {
     // Digits that were stored as text are an id, unless the writer typed nothing at all.
     const bool typed = std::ranges::any_of(columns_, [](const ArrowColumn& column) {
@@ -145,10 +155,13 @@ class BatchRows final : public RowSource {
     for (std::size_t column = 0; column < heading_.names.size(); ++column) {
       const bool constant = column >= columns_.size();
       const ArrowType* const type = constant ? nullptr : &columns_[column].type;
+      const bool dated = constant && !heading_.sample.empty() && has_dates();
       ColumnKind kind = ColumnKind::number;
       if (constant || type->is_text()) {
         kind = sampled_kind(heading_, column, options);
-        if (kind != ColumnKind::date && (typed || constant)) kind = ColumnKind::text;
+        // A folder for each day says less of when a run started than the file's own dates.
+        const bool as_sampled = kind == ColumnKind::date ? !(constant && dated) : !(constant || typed);
+        if (!as_sampled) kind = ColumnKind::text;
       } else if (type->is_date() || type->meaning == ArrowType::Meaning::clock) {
         kind = ColumnKind::date;
       } else if (type->storage == ArrowType::Storage::none) {

@@ -57,7 +57,7 @@ class Content {
     if (tables.size() > 1) {
       throw InputError(fmt::format("{} holds the tables {}; name one of them, as in {}",
                                    archive.name(), list_names(tables),
-                                   in_quotes(archive.name() + '/' + tables[0])));
+                                   archive.name() + '/' + tables[0]));
     }
     as_stored_ = false;
     unwrap(archive.open(tables[0]), archive.inflated_bytes(tables[0]));

@@ -12,7 +12,7 @@
 namespace fabtrace::io {
 namespace {
 
-using Meaning = NumberFormat::Meaning;
+using Shown = NumberFormat::Shown;
 
 /// The letters of a code's first section, without literal text, colours and locales. Elapsed time,
 /// as in [h], leaves a "[".
@@ -36,19 +36,19 @@ std::string active_letters(std::string_view code) {
   return lower_case(letters);
 }
 
-std::string moment_text(double days, Meaning meaning, bool from_1904) {
+std::string moment_text(double days, Shown shown, bool from_1904) {
   constexpr double kDaysTo1904 = 1462;
   constexpr double kDaysInYear = 366;
   constexpr double kMostDays = 1e7;
   if (!(std::abs(days) < kMostDays)) return "";
   // A whole date may be shown as its time of day alone.
-  if (meaning == Meaning::duration || (meaning == Meaning::time && days < kDaysInYear) ||
-      (meaning == Meaning::date_and_time && days > 0 && days < 1)) {
+  if (shown == Shown::duration || (shown == Shown::time && days < kDaysInYear) ||
+      (shown == Shown::date_and_time && days > 0 && days < 1)) {
     return clock_text(std::llround(days * 86'400'000) * 1000);
   }
   const double seconds = day_number_seconds(from_1904 ? days + kDaysTo1904 : days);
   if (std::isnan(seconds)) return "";
-  const bool whole_day = meaning == Meaning::date && std::fmod(seconds, 86'400) == 0;
+  const bool whole_day = shown == Shown::date && std::fmod(seconds, 86'400) == 0;
   std::string text = date_text(std::llround(seconds * 1000) * 1000);
   if (whole_day) text.resize(text.find(' '));
   return text;
@@ -58,37 +58,37 @@ std::string moment_text(double days, Meaning meaning, bool from_1904) {
 
 NumberFormat built_in_format(std::size_t id) {
   const auto among = [id](std::size_t first, std::size_t last) { return id >= first && id <= last; };
-  if (among(9, 10)) return {Meaning::percent};
-  if (id == 22) return {Meaning::date_and_time};
-  if (id == 46) return {Meaning::duration};
+  if (among(9, 10)) return {Shown::percent};
+  if (id == 22) return {Shown::date_and_time};
+  if (id == 46) return {Shown::duration};
   // From 27 to 36 and from 50 to 58 they are East Asian.
-  if (among(18, 21) || among(32, 33) || among(45, 47)) return {Meaning::time};
-  if (among(14, 17) || among(27, 36) || among(50, 58)) return {Meaning::date};
+  if (among(18, 21) || among(32, 33) || among(45, 47)) return {Shown::time};
+  if (among(14, 17) || among(27, 36) || among(50, 58)) return {Shown::date};
   return {};
 }
 
 NumberFormat custom_format(std::string_view code) {
   const std::string letters = active_letters(code);
   const auto has = [&letters](const char* any) { return letters.find_first_of(any) != letters.npos; };
-  if (has("[")) return {Meaning::duration};
-  if (has("%")) return {Meaning::percent};
+  if (has("[")) return {Shown::duration};
+  if (has("%")) return {Shown::percent};
   if (letters.find_first_not_of('0') == letters.npos) {
     constexpr std::size_t kLongestId = 30;
-    return {Meaning::plain, std::min(letters.size(), kLongestId)};
+    return {Shown::plain, std::min(letters.size(), kLongestId)};
   }
   // Some writers leave a unit unquoted, as in "0.0 ms", or call General "Standard".
   const bool digits = has("#?") || letters.starts_with('0');
   if (digits || letters.starts_with("general") || letters.starts_with("standard")) return {};
-  if (has("hs")) return {has("yd") ? Meaning::date_and_time : Meaning::time};
-  return {has("ymd") ? Meaning::date : Meaning::plain};
+  if (has("hs")) return {has("yd") ? Shown::date_and_time : Shown::time};
+  return {has("ymd") ? Shown::date : Shown::plain};
 }
 
 std::string formatted(double value, NumberFormat format, bool from_1904, char decimal_mark) {
   std::string text;
-  if (format.meaning == Meaning::percent) {
+  if (format.shown == Shown::percent) {
     text = fmt::format("{:.15g}%", value * 100);
-  } else if (format.meaning != Meaning::plain) {
-    text = moment_text(value, format.meaning, from_1904);
+  } else if (format.shown != Shown::plain) {
+    text = moment_text(value, format.shown, from_1904);
     if (!text.empty()) return text;
   }
   if (text.empty()) text = fmt::format("{}", value);

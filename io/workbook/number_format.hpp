@@ -8,8 +8,8 @@ namespace fabtrace::io {
 
 /// What a cell's format says that its number means. Rounding for display is not followed.
 struct NumberFormat {
-  enum class Meaning { plain, percent, date, date_and_time, time, duration };
-  Meaning meaning = Meaning::plain;
+  enum class Shown { plain, percent, date, date_and_time, time, duration };
+  Shown shown = Shown::plain;
   std::size_t least_digits = 0;  ///< Of an id such as 007.
 };
 

@@ -69,8 +69,8 @@ const Sheet& only_table(const Workbook& book, const Monitor& monitor) {
   if (tables.empty()) tables = filled;
   if (tables.empty()) return book.sheets.front();
   if (tables.size() > 1) {
-    throw InputError(message("{} has tables on the sheets {}; choose one with `sheet`, or as in {}",
-                             name, list_names(tables, 30), in_quotes(name + '/' + tables[0])));
+    throw InputError(message("{} has tables on the sheets {}; choose one with `sheet`, or as in \"{}/{}\"",
+                             name, list_names(tables, 30), name, tables[0]));
   }
   std::erase(filled, tables[0]);
   if (!filled.empty()) {

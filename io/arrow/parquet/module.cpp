@@ -25,7 +25,7 @@ constexpr std::int64_t kReadAtOnce = 1 << 16;
 class ParquetBatches {
  public:
   explicit ParquetBatches(std::size_t memory)
-      : pool_(arrow::system_memory_pool()), capped_(&pool_, static_cast<std::int64_t>(memory)) {}
+      : pool_(arrow::default_memory_pool()), capped_(&pool_, static_cast<std::int64_t>(memory)) {}
 
   std::int64_t open(int descriptor) {
     std::int64_t rows = 0;

@@ -76,12 +76,16 @@ def test_sheets_of_one_workbook_serve_a_whole_study(fabtrace, fab, expected, tmp
 
 
 @pytest.mark.parametrize("kind", FORMATS)
-def test_tables_and_streams_are_the_same(fabtrace, fab, kind):
+def test_tables_and_streams_are_the_same(fabtrace, fab, tmp_path, kind):
     other = converted(fab[2], kind)
     changes = fabtrace.json("changes", "--table", fab[2])
     assert changes["fused"]
     assert fabtrace.json("changes", "--table", other)["fused"] == changes["fused"]
-    events = fabtrace.run("watch", fab[2]).stdout
+    stream = tmp_path / "stream.csv"
+    depth = np.random.default_rng(1).normal(50, 1, 2000) + 9 * (np.arange(2000) > 1500)
+    pd.DataFrame({"depth": depth.round(3)}).to_csv(stream, index=False)
+    other = converted(stream, kind)
+    events = fabtrace.run("watch", stream).stdout
     assert "change" in {json.loads(line)["event"] for line in events.splitlines()}
     assert fabtrace.run("watch", other).stdout == events
     with other.open("rb") as piped:

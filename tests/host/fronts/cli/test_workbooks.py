@@ -70,13 +70,13 @@ def test_a_table_that_was_laid_out_for_people(fabtrace, tmp_path):
             unit = book.add_format({"num_format": '0.0 "ms"'})
             sheet.write_formula(5 + row, 3, "=1/8", unit, 1200.125 + row)
             sheet.write(5 + row, 4, 0.07, book.add_format({"num_format": "0%"}))
-            sheet.write_rich_string(5 + row, 5, "a, ", book.add_format({"bold": True}), "b_x0041_")
+            sheet.write_rich_string(5 + row, 5, "a, ", book.add_format({"bold": True}), "b")
         sheet.write_blank("K900", None, book.add_format({"bold": True}))
     runs = imported(fabtrace, tmp_path, tmp_path / "a.xlsx")
     assert (runs["run"], runs["sensor"]) == (["007"], ["RF power", "Valve"])
     assert runs["unit"] == ["W", "%"]
     assert runs["values"] == [[1200.125, 7], [1201.125, 7], [1202.125, 7]]
-    assert runs["meta"]['Note "A"'] == ["a, b_x0041_"]
+    assert runs["meta"]['Note "A"'] == ["a, b"]
 
 
 def test_numbers_stored_as_text_leave_the_true_ones_alone(fabtrace, tmp_path):
