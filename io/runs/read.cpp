@@ -83,7 +83,7 @@ RunSource read_dated_tables(const std::vector<std::string>& files, ReadOptions o
 }
 
 RunSource open_unfiltered(const std::vector<std::string>& paths, const ReadOptions& options) {
-  if (paths.empty()) throw InputError("no data was named; give CSV files, a folder or a store");
+  if (paths.empty()) throw InputError("no data was named; give files, a folder or a store");
   const std::vector<std::string> files = io::list_tables(paths, options.monitor);
   const auto format = io::hdf5_format(files[0]);
   if (!format) return read_dated_tables(files, options);

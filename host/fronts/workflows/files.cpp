@@ -23,7 +23,7 @@ List Traces::describe() {
   std::erase_if(list, [](const options::Option& one) { return one.offered == Offered::python; });
   list.insert(list.begin(), {.name = "data",
                              .field = options::Paths{&paths},
-                             .help = "CSV files, folders of them, or an HDF5 store",
+                             .help = "CSV, Parquet or .xlsx files, folders or archives of them, or a store",
                              .flags = "DATA",
                              .required = true});
   return only(Offered::command_line, std::move(list));
