@@ -6,7 +6,7 @@ if(NOT FABTRACE_PARQUET)
   return()
 endif()
 
-set(least_arrow 22)
+set(least_arrow 23)
 set(arrow_folder "${FABTRACE_ARROW}")
 set(venv "${PROJECT_SOURCE_DIR}/.venv")
 if(DEFINED ENV{FABTRACE_VENV})
