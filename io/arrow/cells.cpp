@@ -119,17 +119,48 @@ double ArrowCells::converted(std::int64_t row) const {
   return at < 0 ? NAN : number_at(column_->type, values_->buffers[1], at);
 }
 
-std::string_view ArrowCells::bytes_at(std::int64_t at) const {
+void ArrowCells::numbers(std::int64_t first, std::int64_t count, double* to, std::size_t stride) const {
+  if (doubles_ != nullptr) {
+    for (std::int64_t row = 0; row < count; ++row) to[row * stride] = doubles_[first + row];
+  } else {
+    for (std::int64_t row = 0; row < count; ++row) to[row * stride] = number(first + row);
+  }
+}
+
+std::int64_t ArrowCells::repeats(std::int64_t row, std::int64_t most) const {
+  const auto while_same = [&most](auto same) {
+    std::int64_t count = 0;
+    while (count < most && same(count + 1)) ++count;
+    return count;
+  };
+  const std::int64_t at = position(row);
+  if (at < 0 || column_->index) {
+    return while_same([&](std::int64_t ahead) { return position(row + ahead) == at; });
+  }
+  if (!nullable_.empty()) {
+    most = while_same([&](std::int64_t ahead) { return position(row + ahead) >= 0; });
+  }
+  if (column_->type.storage == Storage::bit) {
+    const void* const bits = values_->buffers[1];
+    return while_same([&](std::int64_t ahead) { return bit_at(bits, at + ahead) == bit_at(bits, at); });
+  }
+  const std::string_view held = bytes_at(at);
+  return while_same([&](std::int64_t ahead) { return bytes_at(at + ahead) == held; });
+}
+
+inline std::string_view ArrowCells::bytes_at(std::int64_t at) const {
   const ArrowType& type = column_->type;
   const auto buffer = [this](std::int64_t index) {
     return static_cast<const char*>(values_->buffers[index]);
   };
-  if (type.storage == Storage::fixed_bytes) {
-    return {buffer(1) + at * type.width, static_cast<std::size_t>(type.width)};
-  }
   if (type.storage == Storage::bytes) {
-    const auto begin = static_cast<std::int64_t>(integer_at(type, buffer(1), at));
-    return {buffer(2) + begin, static_cast<std::size_t>(integer_at(type, buffer(1), at + 1) - begin)};
+    const auto start = [&](std::int64_t index) {
+      return type.width == 4 ? stored_at<std::int32_t>(buffer(1), index) : stored_at<std::int64_t>(buffer(1), index);
+    };
+    return {buffer(2) + start(at), static_cast<std::size_t>(start(at + 1) - start(at))};
+  }
+  if (type.storage != Storage::byte_views) {
+    return {buffer(1) + at * type.width, static_cast<std::size_t>(type.width)};
   }
   // A view is a length and then either the bytes, or their first four, a buffer and an offset.
   constexpr std::size_t kMostInView = 12;

@@ -50,6 +50,10 @@ class ArrowCells {
   [[nodiscard]] double number(std::int64_t row) const {
     return doubles_ != nullptr ? doubles_[row] : floats_ != nullptr ? floats_[row] : converted(row);
   }
+  /// Those of `count` rows from `first` on, each `stride` after the one before.
+  void numbers(std::int64_t first, std::int64_t count, double* to, std::size_t stride) const;
+  /// How many of the `most` rows after `row` hold what it does, before any holds something else.
+  [[nodiscard]] std::int64_t repeats(std::int64_t row, std::int64_t most) const;
   /// Empty for null. May point into `scratch`.
   [[nodiscard]] std::string_view text(std::int64_t row, std::string& scratch) const;
 
