@@ -1,3 +1,3 @@
 fabtrace_layer(fabtrace_io SHARED . *)
-target_link_libraries(fabtrace_io PRIVATE fabtrace_kernels fmt::fmt HDF5::HDF5
+target_link_libraries(fabtrace_io PRIVATE fabtrace_kernels date::date-tz fmt::fmt HDF5::HDF5
                       nlohmann_json::nlohmann_json PkgConfig::XXHash Threads::Threads ZLIB::ZLIB)

@@ -88,6 +88,7 @@ struct MoveReadOptions {
   double time_unit = 1;    ///< Seconds in one unit of a time that is a plain number.
   bool checksums = false;  ///< Fill in InputFile::checksum.
   Monitor monitor;
+  std::vector<RunFilter> where;  ///< Only rows of the log that pass all are kept.
 };
 
 /// Reads text tables, and folders of them, as one log.

@@ -17,7 +17,7 @@ struct ColumnRoles {
   std::vector<std::string> run;  ///< Several make a composite key; with none, a file is a run.
   std::string time;              ///< Of each sample: seconds, or a date and time.
   std::string step;
-  std::string chamber;
+  std::string chamber;  ///< "Tool,Chamber" is a composite key.
   std::string recipe;
   std::string start;        ///< The date of a run, which gives the production order.
   std::string sensor_name;  ///< With `value`, for tables of one row per reading.
@@ -41,6 +41,8 @@ struct ReadOptions {
   bool checksums = false;  ///< Fill in InputFile::checksum.
   std::size_t memory = 0;  ///< Bytes to stay within; 0 is half of the machine's.
   Monitor monitor;         ///< Gets progress; repairs and guesses go to RunCatalog::notes.
+  /// Sensors that are logged only when they change, or "all": a value is kept until the next.
+  std::vector<std::string> hold;
 };
 
 /// Opens text files and folders of them, a store, or a plain HDF5 array. Samples stay on disk if

@@ -20,6 +20,8 @@ struct TextOptions {
   std::vector<std::string> missing;  ///< Further spellings of "no value", such as "-999".
   /// The line with the column names, counting from 1; 0 if there is none.
   std::optional<std::size_t> header_line;
+  /// The IANA zone of dates that have no offset, such as "Europe/Berlin"; UTC if empty.
+  std::string zone;
 };
 
 /// Seconds since 1970-01-01 UTC, from ISO 8601 or a common local spelling; a time with no zone is

@@ -1,117 +1,79 @@
 #include "io/features/table_layout.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <set>
 
-#include "io/option_names.hpp"
+#include "io/table/readings.hpp"
 #include "io/text/names.hpp"
-#include "io/text/usual_names.hpp"
 
 namespace fabtrace::io {
 namespace {
 
-using Place = std::optional<std::size_t>;
-
-Place usual_run_column(const TableReader& reader) {
-  return reader.guess(
-      {"run", "run_id", "wafer", "wafer_id", "batch", "batch_id", "sample_id", "id"});
+void find_run_columns(FeatureLayout& layout, RoleFinder& finder,
+                      const std::vector<std::string>& given, FeatureUse use) {
+  const TableReader& table = finder.table();
+  layout.slot = finder.free(Role::slot);
+  Place guess = finder.free(Role::row_id);
+  if (!guess && (use == FeatureUse::quality || layout.readings.name)) guess = layout.slot;
+  if (!guess && use == FeatureUse::quality)
+    guess = finder.first_free([](std::size_t) { return true; });
+  if (table.names().size() == 1 && use == FeatureUse::features) guess.reset();
+  for (const std::string& name : given.empty() ? std::vector<std::string>(1) : given) {
+    if (const Place column = finder.settle("run", name, guess)) layout.run.push_back(*column);
+  }
 }
 
-Place first_date_column(const TableReader& reader) {
-  const Place named = reader.guess(kStartNames);
-  if (named && reader.kind(*named) == ColumnKind::date) return named;
-  for (std::size_t column = 0; column < reader.names().size(); ++column) {
-    if (reader.kind(column) == ColumnKind::date) return column;
-  }
-  return std::nullopt;
-}
-
-/// Counters and clocks, which would change all the time.
-std::set<std::size_t> counter_columns(const TableReader& reader) {
-  std::set<std::size_t> counters;
-  for (const char* name : {"index", "row", "time", "timestamp", "start", "date", "lot", "lot_id",
-                           "slot", "wafer", "wafer_id", "run", "run_id"}) {
-    if (const Place column = reader.find(name)) counters.insert(*column);
-  }
-  return reader.names().size() > 1 ? counters : std::set<std::size_t>();
-}
-
-void take_features(TableLayout& layout, const TableReader& reader,
-                   const std::set<std::size_t>& taken) {
-  const std::set<std::size_t> counters = counter_columns(reader);
-  std::vector<std::string> passed_over;
-  for (std::size_t column = 0; column < reader.names().size(); ++column) {
-    if (taken.contains(column)) continue;
-    const ColumnKind kind = reader.kind(column);
-    if (!counters.contains(column) && (kind == ColumnKind::number || kind == ColumnKind::empty)) {
-      layout.features.push_back(column);
-    } else {
-      passed_over.push_back(reader.names()[column]);
-    }
-  }
-  if (layout.features.empty()) {
-    throw InputError(
-        fmt::format("{} has no column of measurements among {}; give one row for "
-                    "each run, with numbers in a column of their own",
-                    reader.source(), list_names(reader.names())));
-  }
-  if (!passed_over.empty()) {
-    layout.notes.push_back("not segmented, being text or counters: " + list_names(passed_over));
-  }
+void find_clock(FeatureLayout& layout, RoleFinder& finder, const ColumnRoles& roles) {
+  const TableReader& table = finder.table();
+  Place dates = finder.free(Role::start, ColumnKind::date);
+  if (!dates)
+    dates =
+        finder.first_free([&table](auto column) { return table.kind(column) == ColumnKind::date; });
+  const Place time = finder.settle("time", roles.time, std::nullopt);
+  Place column = finder.settle("start", roles.start, dates);
+  // A plain number dates nothing, but shows whether the newest row is first.
+  if (!column && roles.start.empty() && roles.time != "none")
+    column = time ? time : guess_row_clock(finder);
+  if (!column) return;
+  for (const std::size_t part : layout.clock.emplace(table, *column).columns()) finder.take(part);
 }
 
 }  // namespace
 
-bool TableLayout::passes(const TableReader& reader) const {
-  return std::ranges::all_of(filters, [&](const auto& entry) {
-    const auto& [column, filter] = entry;
-    return (std::ranges::count(filter.values, reader.text(column)) > 0) != filter.negated;
-  });
-}
-
-TableLayout feature_layout(const TableReader& reader, const ReadOptions& options) {
+FeatureLayout feature_layout(const TableReader& table, const ReadOptions& options,
+                             const RowFilter& filter, FeatureUse use) {
   const ColumnRoles& roles = options.columns;
-  TableLayout layout;
-  std::set<std::size_t> taken;
-  for (const auto& name : roles.sensors) layout.features.push_back(reader.require(name, "sensors"));
-  for (const auto& name : roles.ignore) taken.insert(reader.require(name, "ignore"));
-  for (const auto& name : roles.meta) taken.insert(reader.require(name, "meta"));
-  taken.insert(layout.features.begin(), layout.features.end());
-
-  std::string guesses;
-  const auto role = [&](const std::string& given, const std::string& option_name,
-                        Place guess) -> Place {
-    if (given == "none") return std::nullopt;
-    if (!given.empty()) return *taken.insert(reader.require(given, option_name)).first;
-    if (!guess || reader.names().size() == 1 || !taken.insert(*guess).second) return std::nullopt;
-    guesses += " " + option(option_name, in_quotes(reader.names()[*guess]));
-    return guess;
-  };
-  for (const std::string& name : roles.run.empty() ? std::vector<std::string>(1) : roles.run) {
-    if (const Place column = role(name, "run", usual_run_column(reader))) {
-      layout.run.push_back(*column);
-    }
+  FeatureLayout layout;
+  RoleFinder finder(table);
+  for (const auto* names : {&roles.run, &roles.sensors, &roles.ignore}) finder.reserve(*names);
+  for (const auto& name : roles.meta) finder.take(table.require(name, "meta"));
+  layout.readings = find_reading_columns(finder, roles.sensor_name, roles.value, options.where);
+  find_run_columns(layout, finder, roles.run, use);
+  if (table.names().size() > 1) {
+    // The lot may be a part of the run id too.
+    layout.lot = RoleFinder(table).free(Role::lot);
+    layout.carrier = RoleFinder(table).free(Role::carrier);
+    layout.chamber = find_chamber_columns(finder, roles.chamber);
+    finder.take(layout.chamber.tool);
+    layout.recipe = finder.settle("recipe", roles.recipe, finder.free(Role::recipe));
+    find_clock(layout, finder, roles);
   }
-  layout.chamber = role(roles.chamber, "chamber", reader.guess(kChamberNames));
-  layout.recipe = role(roles.recipe, "recipe", reader.guess(kRecipeNames));
-  layout.start = role(roles.start, "start", first_date_column(reader));
-  if (reader.names().size() > 1) layout.lot = reader.guess(kLotNames);
-  role(roles.time, "time", std::nullopt);
-  if (!guesses.empty()) layout.notes.push_back("guessed" + guesses);
-
-  for (const RunFilter& filter : options.where) {
-    layout.filters.emplace_back(reader.require(filter.column, "where"), filter);
-    taken.insert(layout.filters.back().first);
+  if (use == FeatureUse::quality) layout.clock.reset();
+  layout.guesses = finder.guesses();
+  layout.statuses = find_statuses(finder, layout.readings.value);
+  for (const std::size_t column : filter.columns()) finder.take(column);
+  const bool wide = !layout.readings.name;
+  for (const auto& name : wide ? roles.ignore : std::vector<std::string>())
+    finder.take(table.require(name, "ignore"));
+  for (const auto& name : wide ? roles.sensors : std::vector<std::string>())
+    layout.features.push_back(table.require(name, "sensors"));
+  for (std::size_t column = 0; column < table.names().size() && roles.sensors.empty(); ++column) {
+    if (finder.taken(column)) continue;
+    const ColumnKind kind = table.kind(column);
+    const bool numeric = kind == ColumnKind::number || kind == ColumnKind::empty ||
+                         may_hold_numbers_later(table, column) || holds_switch(table, column);
+    (wide && numeric && !is_counter(table, column) ? layout.features : layout.unused)
+        .push_back(column);
   }
-  if (layout.features.empty()) take_features(layout, reader, taken);
-  return layout;
-}
-
-TableLayout quality_layout(const TableReader& reader) {
-  TableLayout layout{{usual_run_column(reader).value_or(0)}};
-  take_features(layout, reader, {layout.run.front()});
   return layout;
 }
 

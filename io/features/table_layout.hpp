@@ -3,31 +3,35 @@
 #include <cstddef>
 #include <optional>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "fabtrace/read.hpp"
-#include "io/table/reader.hpp"
+#include "io/table/clock.hpp"
+#include "io/table/filter.hpp"
+#include "io/table/statuses.hpp"
 
 namespace fabtrace::io {
 
 /// What each column of a table of one row per run is for.
-struct TableLayout {
+struct FeatureLayout {
   std::vector<std::size_t> run;
-  std::optional<std::size_t> chamber;
-  std::optional<std::size_t> recipe;
-  std::optional<std::size_t> start;
-  std::optional<std::size_t> lot;
+  ChamberColumns chamber;
+  Place recipe;
+  Place lot;
+  Place carrier;
+  Place slot;
+  std::optional<Clock> clock;
+  ReadingColumns readings;  ///< In place of `features`, if the table has one row per reading.
   std::vector<std::size_t> features;
-  std::vector<std::pair<std::size_t, RunFilter>> filters;
-  std::vector<std::string> notes;
-
-  /// Whether the reader's current row passes every filter.
-  [[nodiscard]] bool passes(const TableReader& reader) const;
+  std::vector<std::size_t> unused;
+  std::vector<std::optional<Status>> statuses;
+  std::string guesses;
 };
 
-/// Both throw InputError if no numeric column is left.
-TableLayout feature_layout(const TableReader& reader, const ReadOptions& options);
-TableLayout quality_layout(const TableReader& reader);
+/// A table of quality figures must have run ids, and its dates are not read.
+enum class FeatureUse { features, quality };
+
+FeatureLayout feature_layout(const TableReader& table, const ReadOptions& options,
+                             const RowFilter& filter, FeatureUse use);
 
 }  // namespace fabtrace::io

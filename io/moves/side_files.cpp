@@ -14,32 +14,38 @@ namespace fabtrace {
 namespace {
 
 io::TableReader open_side_file(const std::filesystem::path& path, const MoveReadOptions& options) {
-  // A header line or a delimiter that was given describes the log alone.
-  TextOptions text = options.text;
-  text.header_line.reset();
-  text.delimiter = 0;
+  TextOptions text = io::for_side_file(options.text);
+  text.decimal = options.text.decimal;
   return io::TableReader(path, text, {.monitor = options.monitor, .checksum = options.checksums});
 }
 
+void close_side_file(const io::TableReader& table, MoveLog& log) {
+  io::add_notes(log, table.notes());
+  log.inputs.push_back(table.input());
+}
+
 /// The column named as in the log, or else by one of the usual names.
-std::optional<std::size_t> side_column(const io::TableReader& table, const std::string& as_in_log,
-                                       std::initializer_list<std::string_view> usual) {
+io::Place side_column(const io::TableReader& table, const std::string& as_in_log, io::Role role) {
   const auto found = as_in_log.empty() ? std::nullopt : table.find(as_in_log);
-  return found ? found : table.guess(usual);
+  return found ? found : io::RoleFinder(table).free(role);
 }
 
 std::size_t needed_side_column(const io::TableReader& table, const std::string& as_in_log,
-                               std::initializer_list<std::string_view> usual) {
-  if (const auto found = side_column(table, as_in_log, usual)) return *found;
+                               io::Role role, const char* usual) {
+  if (const auto found = side_column(table, as_in_log, role)) return *found;
   throw InputError(fmt::format("{}: no column is named \"{}\"; rename one of {}", table.source(),
-                               *usual.begin(), io::list_names(table.names())));
+                               usual, io::list_names(table.names())));
 }
 
-double needed_time(const io::TableReader& table, std::size_t column,
-                   const MoveReadOptions& options) {
-  const double time = io::time_cell(table, column, options);
-  if (std::isnan(time)) table.fail(column, "the date is missing; add it or delete the row");
+double needed_time(const io::TableReader& table, const io::Clock& clock) {
+  const double time = clock.read().seconds;
+  if (std::isnan(time)) table.fail(clock.column(), "the date is missing; add it or delete the row");
   return time;
+}
+
+std::optional<io::Clock> side_clock(const io::TableReader& table, io::Place column,
+                                    const MoveReadOptions& options) {
+  return column ? std::optional(io::move_clock(table, *column, options)) : std::nullopt;
 }
 
 std::string needed_text(const io::TableReader& table, std::size_t column) {
@@ -71,19 +77,18 @@ void read_tool_states(const std::filesystem::path& path, MoveLog& log,
                       const MoveReadOptions& options) {
   io::TableReader table = open_side_file(path, options);
   const MoveColumns& named = options.columns;
-  const std::size_t tool = needed_side_column(
-      table, named.tool, {"tool", "tool id", "equipment", "machine", "resource"});
-  const std::size_t state = needed_side_column(table, "", {"state", "status", "tool state"});
-  const std::size_t start =
-      needed_side_column(table, named.start, {"start", "start time", "time", "timestamp", "from"});
-  const auto end = side_column(table, named.end, {"end", "end time", "to", "until"});
+  const std::size_t tool = needed_side_column(table, named.tool, io::Role::move_tool, "tool");
+  const std::size_t state = needed_side_column(table, "", io::Role::tool_state, "state");
+  const io::Clock start = io::move_clock(
+      table, needed_side_column(table, named.start, io::Role::state_start, "start"), options);
+  const auto end = side_clock(table, side_column(table, named.end, io::Role::state_end), options);
   while (table.next()) {
     ToolEvent event{needed_text(table, tool), tool_state_cell(table, state),
-                    needed_time(table, start, options)};
-    if (end) event.end = io::time_cell(table, *end, options);
+                    needed_time(table, start)};
+    if (end) event.end = end->read().seconds;
     log.tool_events.push_back(std::move(event));
   }
-  log.inputs.push_back(table.input());
+  close_side_file(table, log);
 }
 
 void read_active_routes(const std::filesystem::path& path, MoveLog& log,
@@ -91,11 +96,11 @@ void read_active_routes(const std::filesystem::path& path, MoveLog& log,
   io::TableReader table = open_side_file(path, options);
   const MoveColumns& named = options.columns;
   const std::size_t operation =
-      needed_side_column(table, named.operation, {"operation", "activity", "step"});
-  const std::array keys{side_column(table, named.product, {"product", "part"}),
-                        side_column(table, named.stage, {"stage"}),
-                        table.guess({"route", "route id"})};
-  const auto updated = table.guess({"updated", "update time", "valid from"});
+      needed_side_column(table, named.operation, io::Role::operation, "operation");
+  const std::array keys{side_column(table, named.product, io::Role::product),
+                        side_column(table, named.stage, io::Role::stage),
+                        side_column(table, "", io::Role::route)};
+  const auto updated = side_clock(table, side_column(table, "", io::Role::updated), options);
   std::map<std::array<std::string, 3>, std::size_t> routes;
   while (table.next()) {
     std::array<std::string, 3> key;
@@ -106,21 +111,25 @@ void read_active_routes(const std::filesystem::path& path, MoveLog& log,
     if (added) log.active_routes.push_back({.product = key[0], .stage = key[1]});
     ActiveRoute& route = log.active_routes[entry->second];
     route.operations.push_back(needed_text(table, operation));
-    if (updated) route.updated = std::fmax(route.updated, io::time_cell(table, *updated, options));
+    if (updated) route.updated = std::fmax(route.updated, updated->read().seconds);
   }
-  log.inputs.push_back(table.input());
+  close_side_file(table, log);
 }
 
 void read_holidays(const std::filesystem::path& path, MoveLog& log,
                    const MoveReadOptions& options) {
-  io::TableReader table = open_side_file(path, options);
+  // A holiday is a day of the calendar, in any zone.
+  MoveReadOptions plain = options;
+  plain.text.zone.clear();
+  io::TableReader table = open_side_file(path, plain);
   // In a bare list of dates, the first may have been taken for the header.
   const auto first = parse_date(table.names().front(), options.text.date_order);
   if (first) log.holidays.push_back(*first);
   const std::size_t date =
-      first || table.names().size() == 1 ? 0 : needed_side_column(table, "", {"date", "day"});
-  while (table.next()) log.holidays.push_back(needed_time(table, date, options));
-  log.inputs.push_back(table.input());
+      first || table.names().size() == 1 ? 0 : needed_side_column(table, "", io::Role::day, "date");
+  const io::Clock clock = io::move_clock(table, date, options);
+  while (table.next()) log.holidays.push_back(needed_time(table, clock));
+  close_side_file(table, log);
 }
 
 }  // namespace fabtrace

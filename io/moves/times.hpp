@@ -1,19 +1,22 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
+#include <iterator>
 
 #include "fabtrace/move_log.hpp"
-#include "io/table/reader.hpp"
+#include "io/table/clock.hpp"
 
 namespace fabtrace::io {
 
-/// A date, or a plain number in the caller's unit; NaN if the cell is missing.
-inline double time_cell(const TableReader& table, std::size_t column,
+/// Reads dates, and plain numbers in the caller's unit if one is given.
+inline Clock move_clock(const TableReader& table, std::size_t column,
                         const MoveReadOptions& options) {
-  if (options.time_unit != 1) {
-    if (const auto number = table.try_number(column)) return *number * options.time_unit;
-  }
-  return table.date(column);
+  return {table, column, options.time_unit != 1 ? std::optional(options.time_unit) : std::nullopt};
+}
+
+inline void add_notes(MoveLog& log, const Notes& notes) {
+  std::ranges::move(notes.told(), std::back_inserter(log.notes));
 }
 
 }  // namespace fabtrace::io

@@ -9,22 +9,6 @@ namespace {
 /// Sensors share a clock if together they have at most so many times as the busiest has alone.
 constexpr double kSharedClock = 1.25;
 
-// Calls visit(table, row) for each spooled row of a run.
-template <class Visit>
-void visit_rows(const Collected& collected, const CollectedRun& run, Visit visit) {
-  constexpr std::int64_t kNumbersAtOnce = 1 << 14;
-  std::vector<double> block;
-  for (const Stretch& stretch : run.stretches) {
-    const auto stride = static_cast<std::int64_t>(collected.tables[stretch.table].stride());
-    const std::int64_t rows_at_once = std::max<std::int64_t>(kNumbersAtOnce / stride, 1);
-    for (std::int64_t first = 0; first < stretch.rows; first += rows_at_once) {
-      block.resize(std::min(rows_at_once, stretch.rows - first) * stride);
-      collected.spool->read(stretch.offset + first * stride, block);
-      for (std::size_t at = 0; at < block.size(); at += stride) visit(stretch.table, &block[at]);
-    }
-  }
-}
-
 // Takes `row` into `kept` unless they give a sensor different values.
 bool merge_row(double* kept, const double* row, std::size_t width) {
   for (std::size_t sensor = 0; sensor < width; ++sensor) {
@@ -50,24 +34,35 @@ std::vector<double> distinct_times(std::span<const SensorReading> readings) {
   return times;
 }
 
+// A sensor that is logged on change has no pace that the others could follow.
+bool is_evenly_paced(std::span<const double> times) {
+  constexpr std::size_t kLeastTimes = 10;
+  if (times.size() < kLeastTimes) return false;
+  const double pace = (times.back() - times.front()) / static_cast<double>(times.size() - 1);
+  return std::ranges::adjacent_find(times, [pace](double one, double next) {
+           return next - one > 3 * pace;
+         }) == times.end();
+}
+
 }  // namespace
 
 Assembler::Assembler(const Collected& collected, std::vector<std::int32_t> sensor_of_field,
-                     std::size_t width, std::size_t max_gap, std::int32_t blank_step)
+                     std::vector<bool> held, std::size_t max_gap, std::int32_t blank_step)
     : collected_(collected),
       sensor_of_field_(std::move(sensor_of_field)),
-      width_(width),
+      held_(std::move(held)),
+      width_(held_.size()),
       max_gap_(max_gap),
       blank_step_(blank_step) {
   for (const TableLayout& table : collected.tables) {
     std::size_t present = 0;
-    bool in_order = table.fields.size() == width;
+    bool in_order = table.fields.size() == width_;
     for (std::size_t slot = 0; slot < table.fields.size(); ++slot) {
       const std::int32_t sensor = sensor_of_field_[table.fields[slot]];
       present += sensor >= 0 ? 1 : 0;
       in_order = in_order && sensor == static_cast<std::int32_t>(slot);
     }
-    has_every_sensor_.push_back(present == width);
+    has_every_sensor_.push_back(present == width_);
     in_sensor_order_.push_back(in_order);
   }
 }
@@ -89,7 +84,7 @@ Repairs Assembler::append(const CollectedRun& run, RunSet& to) const {
   const double origin = times.front();
   for (double& time : times) {
     // A date holds little more than microseconds, and the rest is rounding.
-    time = run.absolute ? std::rint((time - origin) * 1e6) / 1e6 : time - origin;
+    time = run.clock.absolute ? std::rint((time - origin) * 1e6) / 1e6 : time - origin;
   }
   fill_steps(std::span(to.step).subspan(to.offsets.back()), blank_step_);
   to.offsets.push_back(std::ssize(to.time));
@@ -97,7 +92,8 @@ Repairs Assembler::append(const CollectedRun& run, RunSet& to) const {
 }
 
 void Assembler::copy_rows(const CollectedRun& run, RunSet& to) const {
-  visit_rows(collected_, run, [&](std::int32_t table, const double* row) {
+  collected_.visit_rows(run, [&](const Stretch& stretch, const double* row) {
+    const std::int32_t table = stretch.table;
     to.time.push_back(row[0]);
     to.step.push_back(static_cast<std::int32_t>(row[1]));
     row += kRowLead;
@@ -120,10 +116,11 @@ void Assembler::append_rows(const CollectedRun& run, RunSet& to, Repairs& repair
   copy_rows(run, raw);
   std::vector<std::int32_t> tables;
   for (const Stretch& stretch : run.stretches) {
-    tables.insert(tables.end(), stretch.rows, stretch.table);
+    tables.insert(tables.end(), stretch.rows, collected_.tables[stretch.table].file);
   }
   std::vector<std::size_t> order(run.rows);
   std::iota(order.begin(), order.end(), 0);
+  if (run.newest_first) std::ranges::reverse(order);
   std::ranges::stable_sort(order, {}, [&raw](std::size_t row) { return raw.time[row]; });
 
   const std::size_t first = to.time.size();
@@ -161,25 +158,28 @@ void Assembler::append_rows(const CollectedRun& run, RunSet& to, Repairs& repair
       const double value = to.values[sample * width_ + sensor];
       if (!std::isnan(value)) readings.push_back({to.time[sample], value, sample - first});
     }
-    fill_sensor(readings, sensor, to, repairs);
+    fill_sensor(run, readings, sensor, to, repairs);
   }
 }
 
 void Assembler::append_readings(const CollectedRun& run, RunSet& to, Repairs& repairs) const {
   std::vector<std::vector<SensorReading>> series(width_);
   std::vector<SensorReading> steps;
-  visit_rows(collected_, run, [&](std::int32_t, const double* row) {
+  collected_.visit_rows(run, [&](const Stretch&, const double* row) {
     steps.push_back({row[0], row[1]});
     const std::int32_t sensor = sensor_of_field_[static_cast<std::size_t>(row[kRowLead])];
     if (sensor >= 0) series[sensor].push_back({row[0], row[kRowLead + 1]});
   });
   std::ranges::stable_sort(steps, {}, &SensorReading::time);
   std::vector<double> busiest;
-  for (auto& readings : series) {
+  for (std::size_t sensor = 0; sensor < width_; ++sensor) {
+    auto& readings = series[sensor];
+    if (run.newest_first) std::ranges::reverse(readings);
     std::ranges::stable_sort(readings, {}, &SensorReading::time);
     std::vector<double> own = distinct_times(readings);
     repairs.repeated_times += std::ssize(readings) - std::ssize(own);
-    if (own.size() > busiest.size()) busiest = std::move(own);
+    if ((!held_[sensor] || is_evenly_paced(own)) && own.size() > busiest.size())
+      busiest = std::move(own);
   }
   std::vector<double> times = distinct_times(steps);
   if (!busiest.empty() && double(times.size()) > kSharedClock * double(busiest.size())) {
@@ -203,14 +203,23 @@ void Assembler::append_readings(const CollectedRun& run, RunSet& to, Repairs& re
       while (sample < times.size() && times[sample] < reading.time) ++sample;
       reading.sample = sample;
     }
-    fill_sensor(series[sensor], sensor, to, repairs);
+    fill_sensor(run, series[sensor], sensor, to, repairs);
   }
 }
 
-void Assembler::fill_sensor(std::span<const SensorReading> readings, std::size_t sensor, RunSet& to,
-                            Repairs& repairs) const {
+void Assembler::fill_sensor(const CollectedRun& run, std::span<const SensorReading> readings,
+                            std::size_t sensor, RunSet& to, Repairs& repairs) const {
   const std::span<const double> times = std::span(to.time).subspan(to.offsets.back());
   double* const values = &to.values[to.offsets.back() * width_ + sensor];
+  const double before = run.held.empty() ? NAN : run.held[sensor];
+  if (held_[sensor] && !(readings.empty() && std::isnan(before))) {
+    hold(readings, std::isnan(before) ? readings.front().value : before, times.size(), values,
+         width_);
+    return;
+  }
+  constexpr std::size_t kSamplesForEachReading = 4;
+  if (!readings.empty() && readings.size() * kSamplesForEachReading < times.size())
+    repairs.sparse = static_cast<std::int32_t>(sensor);
   if (readings.empty()) {
     repairs.absent.push_back(static_cast<std::int32_t>(sensor));
   } else if (has_long_gap(readings, times.size(), max_gap_)) {

@@ -42,4 +42,13 @@ std::size_t interpolate(std::span<const SensorReading> readings, std::span<const
   return between;
 }
 
+void hold(std::span<const SensorReading> readings, double before, std::size_t samples,
+          double* values, std::size_t stride) {
+  auto next = readings.begin();
+  for (std::size_t sample = 0; sample < samples; ++sample, values += stride) {
+    for (; next != readings.end() && next->sample <= sample; ++next) before = next->value;
+    *values = before;
+  }
+}
+
 }  // namespace fabtrace::io

@@ -21,4 +21,8 @@ bool has_long_gap(std::span<const SensorReading> readings, std::size_t samples,
 std::size_t interpolate(std::span<const SensorReading> readings, std::span<const double> times,
                         double* values, std::size_t stride);
 
+/// The same for a sensor that keeps each value until the next, and has `before` until the first.
+void hold(std::span<const SensorReading> readings, double before, std::size_t samples,
+          double* values, std::size_t stride);
+
 }  // namespace fabtrace::io

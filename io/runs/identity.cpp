@@ -33,7 +33,7 @@ void extend_ids(Collected& collected, const char* kind, const char* cause,
   for (auto& run : collected.runs) {
     if (!split.contains(run.info.id)) continue;
     run.info.id += "/" + part(run);
-    collected.note_lazily(kind, [&] {
+    collected.notes.add_one(kind, [&] {
       return fmt::format("runs that share an id {}, and are kept apart as in {}{}", cause,
                          in_quotes(run.info.id), advice);
     });
@@ -56,7 +56,40 @@ bool dates_contradict_file_order(const std::vector<CollectedRun>& runs) {
   return out_of_order && 2 * overlaps < runs.size() - chambers.size();
 }
 
+// In the hour that comes twice, the order of the rows is right and that of the dates is not.
+bool only_summer_time_disorders(Collected& collected) {
+  std::vector<double> starts;
+  for (const auto& run : collected.runs) {
+    if (!run.info.start || !run.clock.local) return false;
+    starts.push_back(*run.info.start);
+  }
+  const auto fall = std::ranges::is_sorted_until(starts) - starts.begin();
+  if (fall == std::ssize(starts) || mend_times(starts, {}, {true, true}) != Mend::summer_time ||
+      !std::ranges::is_sorted(starts))
+    return false;
+  note_mend(collected.notes, Mend::summer_time,
+            "before run " + in_quotes(collected.runs[fall].info.id));
+  return true;
+}
+
 }  // namespace
+
+void note_return(Notes& notes, const std::string& id) {
+  notes.add_one("returning_runs", [&id] {
+    return fmt::format(
+        "runs whose id comes back after other runs or a long time, and that are kept apart as in "
+        "{}",
+        in_quotes(id + "#2"));
+  });
+}
+
+void name_chambers_apart(Collected& collected) {
+  SharedNames chambers;
+  for (const auto& run : collected.runs) chambers.add(run.tool, run.info.chamber);
+  if (!chambers.any()) return;
+  for (auto& run : collected.runs) run.info.chamber = chambers.full(run.tool, run.info.chamber);
+  note_chambers_with_tool(collected.notes, collected.roles.tool, collected.roles.columns.chamber);
+}
 
 void name_runs_apart(Collected& collected) {
   auto& runs = collected.runs;
@@ -66,9 +99,10 @@ void name_runs_apart(Collected& collected) {
 
   if (!ids_split_by(runs, &CollectedRun::lot).empty()) {
     for (auto& run : runs) run.info.id = run.lot + "/" + run.info.id;
-    collected.note("ids_with_lot", std::ssize(runs),
-                   fmt::format("runs named with their lot, as in {}, since ids repeat between lots",
-                               in_quotes(runs[0].info.id)));
+    collected.notes.add(
+        "ids_with_lot", std::ssize(runs),
+        fmt::format("runs named with their lot, as in {}, since ids repeat between lots",
+                    in_quotes(runs[0].info.id)));
   }
   extend_ids(collected, "ids_with_chamber", "in different chambers",
              spelled("; if the column is a station on the way, give it as `step`"),
@@ -92,13 +126,17 @@ void order_runs(Collected& collected, bool dates_off) {
   auto& runs = collected.runs;
   const ColumnRoles& columns = collected.roles.columns;
   if (columns.start.empty()) {
-    if (dates_off || !std::ranges::all_of(runs, &CollectedRun::absolute)) return;
+    if (dates_off || !std::ranges::all_of(runs, [](auto& run) { return run.clock.absolute; }))
+      return;
     for (auto& run : runs) run.info.start = run.earliest;
+  }
+  if (only_summer_time_disorders(collected)) return;
+  if (columns.start.empty()) {
     if (!dates_contradict_file_order(runs)) return;
-    collected.note("runs_out_of_order", std::ssize(runs),
-                   message("runs put in the order of {}, which is not the order of the rows; "
-                           "`start='none'` keeps that",
-                           in_quotes(columns.time)));
+    collected.notes.add("runs_out_of_order", std::ssize(runs),
+                        message("runs put in the order of {}, which is not the order of the rows; "
+                                "`start='none'` keeps that",
+                                in_quotes(columns.time)));
   }
   // A run with no date stays behind the one before it.
   std::vector<std::pair<double, std::size_t>> order;
@@ -106,7 +144,7 @@ void order_runs(Collected& collected, bool dates_off) {
   for (const auto& run : runs) {
     order.emplace_back(date = run.info.start.value_or(date), order.size());
     if (run.info.start) continue;
-    collected.note_lazily("runs_without_date", [&run] {
+    collected.notes.add_one("runs_without_date", [&run] {
       return "runs with no date, kept behind the run before, such as " + in_quotes(run.info.id);
     });
   }

@@ -4,6 +4,11 @@
 
 namespace fabtrace::io {
 
+void note_return(Notes& notes, const std::string& id);
+
+/// Adds the tool to the names of chambers, if some name is on several tools.
+void name_chambers_apart(Collected& collected);
+
 /// Makes ids unique, by adding the lot, chamber, recipe or file that tells their runs apart.
 void name_runs_apart(Collected& collected);
 

@@ -8,7 +8,9 @@
 #include "io/option_names.hpp"
 #include "io/runs/collector.hpp"
 #include "io/runs/memory.hpp"
+#include "io/runs/rows.hpp"
 #include "io/runs/store.hpp"
+#include "io/table/filter.hpp"
 #include "io/text/names.hpp"
 
 namespace fabtrace {
@@ -22,9 +24,8 @@ io::Collector make_collector(const ReadOptions& options) {
 }
 
 RunSource read_rows(std::unique_ptr<io::RowSource> source, const ReadOptions& options) {
-  io::TableReader rows(std::move(source), options.text);
   io::Collector collector = make_collector(options);
-  collector.add(rows);
+  collector.add(std::move(source));
   return io::finish_runs(std::move(collector.collected()), options);
 }
 
@@ -47,18 +48,14 @@ RunSource read_tables(const std::vector<std::string>& files, const ReadOptions& 
     if (total > 0) options.monitor.progress(task, std::min(before + done, total), total);
   };
   settings.monitor.on_warning = [&collected](std::string_view message) {
-    constexpr std::ptrdiff_t kMostTold = 3;
-    if (std::ranges::count(collected.notes, "text_format", &DataNote::kind) < kMostTold) {
-      collected.notes.push_back({"text_format", std::string(message)});
-    }
+    collected.notes.remark("text_format", std::string(message));
   };
   for (const auto& file : files) {
     try {
-      io::TableReader table(file, options.text, settings);
-      collector.add(table);
+      collector.add(io::open_source(file, options.text, settings));
     } catch (const io::EmptyTable&) {
       if (files.size() == 1) throw;
-      collected.note("empty_files", 1, "files with no rows, such as " + file);
+      collected.notes.add("empty_files", 1, "files with no rows, such as " + file);
       collected.inputs.push_back({file});
     }
     before += size_on_disk(file);
@@ -121,15 +118,13 @@ RunSource open_unfiltered(const std::vector<std::string>& paths, const ReadOptio
       io::spelled("no run passes every `where`; to allow several values, write COLUMN=V1,V2"));
 }
 
-// A slip in "fault!=leak" would otherwise train a model on the faulty runs.
 void warn_of_unknown_values(const RunCatalog& catalog, const ReadOptions& options) {
   constexpr std::size_t kMostChecked = 20;
   for (const RunFilter& filter : options.where) {
     for (std::size_t at = 0; at < std::min(filter.values.size(), kMostChecked); ++at) {
       const RunFilter one{filter.column, {filter.values[at]}};
-      if (!catalog.matching({&one, 1}).empty()) continue;
-      options.monitor.warn(io::message("`where` names {}, which no run has as its {}",
-                                       io::in_quotes(filter.values[at]), filter.column));
+      if (catalog.matching({&one, 1}).empty())
+        io::warn_of_unknown_value(filter, filter.values[at], "run", options.monitor);
     }
   }
 }

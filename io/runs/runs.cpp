@@ -10,6 +10,7 @@
 #include "fabtrace/error.hpp"
 #include "io/option_names.hpp"
 #include "io/runs/subset.hpp"
+#include "io/table/filter.hpp"
 #include "io/text/names.hpp"
 
 namespace fabtrace {
@@ -107,10 +108,7 @@ std::vector<std::size_t> RunCatalog::matching(std::span<const RunFilter> filters
   std::iota(kept.begin(), kept.end(), 0);
   for (const auto& filter : filters) {
     const RunField field = field_named(*this, filter.column);
-    std::erase_if(kept, [&](std::size_t run) {
-      const auto found = std::find(filter.values.begin(), filter.values.end(), field(runs[run]));
-      return (found != filter.values.end()) == filter.negated;
-    });
+    std::erase_if(kept, [&](std::size_t run) { return !io::passes(filter, field(runs[run])); });
   }
   return kept;
 }

@@ -6,6 +6,7 @@
 #include "io/option_names.hpp"
 #include "io/runs/memory.hpp"
 #include "io/runs/roles.hpp"
+#include "io/runs/rows.hpp"
 #include "io/runs/store.hpp"
 #include "io/runs/subset.hpp"
 #include "io/text/names.hpp"
@@ -73,10 +74,20 @@ std::vector<std::size_t> relabel_sensors(const RunSource& store,
 
 void assign_role(RunCatalog& catalog, const std::string& name, const char* option_name,
                  std::string RunInfo::*role) {
-  const auto column = find_name(catalog.meta_columns, name);
-  if (name.empty() || (!column && name_key(name) == name_key(option_name))) return;
-  if (!column && name != "none") fail_for_column(catalog, name, option_name, catalog.meta_columns);
-  for (RunInfo& run : catalog.runs) run.*role = name == "none" ? "" : run.meta[*column];
+  if (name.empty() ||
+      (!find_name(catalog.meta_columns, name) && name_key(name) == name_key(option_name)))
+    return;
+  std::vector<std::size_t> parts;
+  for (const std::string& part : key_parts(catalog.meta_columns, name)) {
+    const auto column = find_name(catalog.meta_columns, part);
+    if (!column) fail_for_column(catalog, part, option_name, catalog.meta_columns);
+    parts.push_back(*column);
+  }
+  for (RunInfo& run : catalog.runs) {
+    std::string key;
+    for (const std::size_t part : parts) key += "/" + run.meta[part];
+    run.*role = key.size() > parts.size() ? key.substr(1) : "";
+  }
 }
 
 std::vector<std::size_t> wanted_sensors(const RunCatalog& catalog, const ColumnRoles& columns) {
@@ -102,7 +113,9 @@ RunSource with_roles(const RunSource& store, const ReadOptions& options) {
   const ColumnRoles& columns = options.columns;
   std::vector<std::string> labels = label_columns(options);
   labels.insert(labels.end(), columns.meta.begin(), columns.meta.end());
-  labels.insert(labels.end(), {columns.chamber, columns.recipe});
+  std::ranges::move(key_parts(store.catalog().sensors, columns.chamber),
+                    std::back_inserter(labels));
+  labels.push_back(columns.recipe);
   const auto is_sensor = [&store](const std::string& name) {
     return find_name(store.catalog().sensors, name).has_value();
   };

@@ -9,6 +9,7 @@
 #include "io/text/cells.hpp"
 #include "io/text/dates.hpp"
 #include "io/text/text_source.hpp"
+#include "io/text/units.hpp"
 
 namespace fabtrace::io {
 
@@ -31,6 +32,8 @@ ColumnKind cell_kind(std::string_view text, const TextOptions& options) {
   }
   if (is_missing_word(text)) return ColumnKind::empty;
   if (parse_number(text, '.') || parse_number(text, ',')) return ColumnKind::number;
+  if (const auto limit = parse_quantity(text, '.'); limit && limit->bound != 0)
+    return ColumnKind::number;
   return read_date(text).any() || parse_clock(text) ? ColumnKind::date : ColumnKind::text;
 }
 

@@ -66,6 +66,7 @@ struct Heading {
   std::vector<Fact> facts;
   /// Goes up when `units` or the values of `facts` change in the course of the rows.
   int revision = 0;
+  std::size_t fact_columns = 0;  ///< So many of the last columns repeat facts.
 };
 
 /// A cell of a typed column of dates.

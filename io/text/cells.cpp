@@ -114,6 +114,9 @@ std::string_view cell_text(std::string_view raw, std::string& scratch, bool& rec
 
 bool is_missing_word(std::string_view text) {
   if (text.empty()) return true;
+  if (text.starts_with("0000-00-00") || text.starts_with("00.00.0000") ||
+      text.starts_with("00/00/0000"))
+    return true;
   if (text.size() > 9 || (leading_digits(text) > 0 && !text.starts_with("1.#"))) return false;
   static constexpr std::array<std::string_view, 28> kWords = {
       "na",     "n/a",     "n.a.",    "#n/a",    "#na",      "<na>",      "nan",

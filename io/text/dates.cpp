@@ -12,8 +12,6 @@
 namespace fabtrace::io {
 namespace {
 
-constexpr double kSecondsInDay = 86400;
-
 struct Digits {
   int value = 0;
   int count = 0;
@@ -24,6 +22,7 @@ class DateScanner {
   explicit DateScanner(std::string_view text) : rest_(text) {}
 
   [[nodiscard]] bool done() const { return rest_.empty(); }
+  [[nodiscard]] std::string_view rest() const { return rest_; }
   [[nodiscard]] bool at_digit() const { return !done() && rest_[0] >= '0' && rest_[0] <= '9'; }
 
   /// `word` is in lower case; the text may be in either.
@@ -85,7 +84,7 @@ std::optional<double> midnight(Digits year, int month, int day) {
   const chrono::year_month_day date{chrono::year(century + year.value), chrono::month(month),
                                     chrono::day(day)};
   if (!date.ok()) return std::nullopt;
-  return static_cast<double>(chrono::sys_days(date).time_since_epoch().count()) * kSecondsInDay;
+  return static_cast<double>(chrono::sys_days(date).time_since_epoch().count()) * kDay;
 }
 
 double take_fraction(DateScanner& text) {
@@ -95,17 +94,29 @@ double take_fraction(DateScanner& text) {
   return fraction.value / kScale[fraction.count];
 }
 
+// Korean, Chinese and Japanese put the half of the day first.
+std::optional<bool> take_leading_half(DateScanner& text) {
+  if (text.at_digit()) return std::nullopt;
+  const bool after_noon = text.take("오후") || text.take("下午") || text.take("午後");
+  if (!after_noon && !text.take("오전") && !text.take("上午") && !text.take("午前"))
+    return std::nullopt;
+  text.skip(" ");
+  return after_noon;
+}
+
 std::optional<double> take_clock(DateScanner& text, bool after_date) {
+  std::optional<bool> after_noon = take_leading_half(text);
   Digits hour = text.digits(after_date ? 2 : 5);
   const bool colons = text.take(":");
   const bool dots = !colons && after_date && text.take(".");
   const Digits minute = text.digits(2);
-  if (hour.count == 0 || minute.count != 2 || minute.value > 59) return std::nullopt;
+  if (hour.count == 0 || minute.count < (colons && after_date ? 1 : 2) || minute.value > 59)
+    return std::nullopt;
   if (!colons && !after_date) return std::nullopt;
   double seconds = 0;
   if (colons ? text.take(":") : dots ? text.take(".") : text.at_digit()) {
     const Digits second = text.digits(2);
-    if (second.count != 2 || second.value > 60) return std::nullopt;
+    if (second.count < (colons && after_date ? 1 : 2) || second.value > 60) return std::nullopt;
     seconds = second.value;
     if (text.take(".") || text.take(",") || text.take(":")) seconds += take_fraction(text);
   } else if (!after_date && (text.take(".") || text.take(","))) {
@@ -115,28 +126,61 @@ std::optional<double> take_clock(DateScanner& text, bool after_date) {
   if (!text.done()) {
     text.skip(" ");
     text.take("\u202F");
-    if (const bool after_noon = text.take("pm") || text.take("p.m.");
-        after_noon || text.take("am") || text.take("a.m.")) {
-      if (hour.value > 12) return std::nullopt;
-      hour.value = hour.value % 12 + (after_noon ? 12 : 0);
+    if (text.take("pm") || text.take("p.m.")) {
+      after_noon = true;
+    } else if (!text.rest().starts_with("America/") && (text.take("am") || text.take("a.m."))) {
+      after_noon = false;
     }
+  }
+  if (after_noon) {
+    if (hour.value > 12) return std::nullopt;
+    hour.value = hour.value % 12 + (*after_noon ? 12 : 0);
   }
   if (after_date && hour.value > 24) return std::nullopt;
   return hour.value * 3600.0 + minute.value * 60.0 + seconds;
 }
 
+// Hours east of Greenwich, for the abbreviations that only one zone has.
+std::optional<double> hours_of_abbreviation(std::string_view name) {
+  static constexpr std::pair<std::string_view, double> kZones[] = {
+      {"WET", 0},  {"WEST", 1}, {"CET", 1},  {"MEZ", 1},  {"CEST", 2}, {"MESZ", 2},
+      {"EET", 2},  {"EEST", 3}, {"IDT", 3},  {"MSK", 3},  {"SGT", 8},  {"MYT", 8},
+      {"HKT", 8},  {"JST", 9},  {"KST", 9},  {"EST", -5}, {"EDT", -4}, {"CDT", -5},
+      {"MST", -7}, {"MDT", -6}, {"PST", -8}, {"PDT", -7}};
+  const auto* const found = std::ranges::find(kZones, name, [](auto& zone) { return zone.first; });
+  return found == std::end(kZones) ? std::nullopt : std::optional(found->second);
+}
+
 // Seconds east of Greenwich.
-std::optional<double> take_zone(DateScanner& text) {
-  text.skip(" ");
-  if (text.done() || text.take("z")) return 0;
-  if (!text.take("utc")) text.take("gmt");
+std::optional<double> take_offset(DateScanner& text) {
+  if (text.take("z")) return 0;
+  const bool named = text.take("utc") || text.take("gmt");
   const int sign = text.take("+") ? 1 : text.take("-") ? -1 : 0;
-  if (sign == 0) return 0;
+  if (sign == 0) return named ? std::optional(0.0) : std::nullopt;
   const Digits hours = text.digits(2);
   text.take(":");
   const Digits minutes = text.digits(2);
   if (hours.count == 0 || hours.value > 14 || minutes.value > 59) return std::nullopt;
   return sign * (hours.value * 3600.0 + minutes.value * 60.0);
+}
+
+// The rest of a date. Returns the seconds east of Greenwich, or nothing if that is no zone.
+std::optional<double> read_zone(DateScanner& text, DateReadings& readings) {
+  text.skip(" ");
+  if (text.done()) return 0;
+  DateScanner after_offset = text;
+  const std::optional<double> offset = take_offset(after_offset);
+  if (offset) text = after_offset;
+  std::string_view name = trimmed(text.rest());
+  if (name.size() > 2 && (name.starts_with('[') || name.starts_with('(')))
+    name = name.substr(1, name.size() - 2);
+  const std::optional<double> hours = hours_of_abbreviation(name);
+  const bool is_name = hours || name == "UTC" || name == "CST" || name == "IST" || name == "BST" ||
+                       (name.find('/') != name.npos && name[0] >= 'A' && name[0] <= 'Z');
+  if (!name.empty() && !is_name) return std::nullopt;
+  readings.local = !offset && !hours && name != "UTC";
+  if (readings.local) readings.zone = name;
+  return offset.value_or(hours.value_or(0) * 3600);
 }
 
 DateReadings either_order(std::optional<double> seconds) { return {seconds, seconds}; }
@@ -162,6 +206,10 @@ DateReadings take_calendar_day(DateScanner& text) {
     if (year < 1970 || year > 2100) return {};
     return either_order(midnight({year, 4}, first.value / 100 % 100, first.value % 100));
   }
+  // 14Mar2025, as SAS and JMP write it.
+  if (const int month = first.count == 2 ? take_month_name(text) : 0) {
+    return either_order(midnight(text.digits(4), month, first.value));
+  }
   const std::array<std::string_view, 6> separators = {"-", "/", ".", " ", "年", "년"};
   const auto used = std::ranges::find_if(separators, [&](auto word) { return text.take(word); });
   if (first.count == 0 || used == separators.end()) return {};
@@ -178,6 +226,7 @@ DateReadings take_calendar_day(DateScanner& text) {
   text.skip(" ");
   const Digits third = text.digits(first.count == 4 ? 2 : 4);
   if (east_asian && !text.take("日")) text.take("일");
+  if (first.count == 4 && *used == ".") text.take(".");
   if (first.count == 4) return either_order(midnight(first, second, third.value));
   const std::optional<double> day_first = midnight(third, second, first.value);
   // Where dates are written with dots, the day comes first.
@@ -203,12 +252,36 @@ DateReadings read_date(std::string_view text) {
   DateReadings readings = take_calendar_day(scanner);
   if (!readings.any() || scanner.done()) return readings;
   scanner.skip(" ,Tt_-:");
-  const std::optional<double> clock = scanner.at_digit() ? take_clock(scanner, true) : 0.0;
-  const std::optional<double> zone = take_zone(scanner);
-  if (!clock || !zone || !scanner.done()) return {};
+  DateScanner ahead = scanner;
+  const bool has_clock = scanner.at_digit() || take_leading_half(ahead).has_value();
+  const std::optional<double> clock = has_clock ? take_clock(scanner, true) : 0.0;
+  const std::optional<double> zone = read_zone(scanner, readings);
+  if (!clock || !zone) return {};
   if (readings.day_first) *readings.day_first += *clock - *zone;
   if (readings.month_first) *readings.month_first += *clock - *zone;
   return readings;
+}
+
+std::optional<double> read_digits(std::string_view text) {
+  const std::size_t length = std::min(text.find_first_not_of("0123456789"), text.size());
+  if (length != 8 && length != 12 && length != 14 && length != 16 && length != 17)
+    return std::nullopt;
+  // Twelve digits are SECS's short form, or else have no seconds.
+  for (const int year_digits : {length == 12 ? 2 : 4, 4}) {
+    DateScanner scanner(text);
+    const Digits year = scanner.digits(year_digits);
+    const int month = scanner.digits(2).value;
+    const std::optional<double> day = midnight(year, month, scanner.digits(2).value);
+    const int hour = scanner.digits(2).value;
+    const int minute = scanner.digits(2).value;
+    const int second = scanner.digits(2).value;
+    if (length <= 14 && length > 8) scanner.skip(".,");
+    const double fraction = take_fraction(scanner);
+    if (day && scanner.done() && hour < 24 && minute < 60 && second <= 60) {
+      return *day + hour * 3600.0 + minute * 60.0 + second + fraction;
+    }
+  }
+  return std::nullopt;
 }
 
 std::optional<double> parse_clock(std::string_view text) {
@@ -226,7 +299,7 @@ double day_number_seconds(double days) {
   constexpr double kYear1970 = 25569;
   constexpr double kYear10000 = 2958466;
   if (!(days >= 0 && days < kYear10000)) return NAN;
-  return std::round((days - kYear1970) * kSecondsInDay * 1000) / 1000;
+  return std::round((days - kYear1970) * kDay * 1000) / 1000;
 }
 
 }  // namespace fabtrace::io
@@ -234,7 +307,8 @@ double day_number_seconds(double days) {
 namespace fabtrace {
 
 std::optional<double> parse_date(std::string_view text, DateOrder order) {
-  return io::read_date(io::trimmed(text)).in_order(order);
+  const io::DateReadings readings = io::read_date(io::trimmed(text));
+  return readings.zone.empty() ? readings.in_order(order) : std::nullopt;
 }
 
 std::string format_date(double seconds) {

@@ -7,10 +7,15 @@
 
 namespace fabtrace::io {
 
+constexpr double kDay = 86400;
+
 /// What a date means in either order; the two are equal unless the order matters.
 struct DateReadings {
   std::optional<double> day_first;
   std::optional<double> month_first;
+  bool local = true;  ///< No offset was written.
+  /// A zone that the text names but that says no offset, such as "Europe/Paris" or "CST".
+  std::string_view zone;
 
   [[nodiscard]] bool any() const { return day_first || month_first; }
   /// The order that the date proves, if only one gives a date.
@@ -20,6 +25,9 @@ struct DateReadings {
 };
 
 DateReadings read_date(std::string_view text);
+
+/// From nothing but digits: YYYYMMDD, with hhmm, ss and hundredths or thousandths, or YYMMDDhhmmss.
+std::optional<double> read_digits(std::string_view text);
 
 /// Seconds, from a time of day or a duration such as "13:05:02.5" or "1:05 PM".
 std::optional<double> parse_clock(std::string_view text);

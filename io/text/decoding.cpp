@@ -205,8 +205,12 @@ std::unique_ptr<ByteStream> decoded(FileBytes& file, const std::string& encoding
   std::string from = wide_encoding(head);
   if (from.empty() && !head.starts_with("\xEF\xBB\xBF")) from = encoding;
   if (!from.empty()) return std::make_unique<RecodedBytes>(std::move(bytes), file.name(), from);
-  if (head.substr(0, head.find_last_not_of('\0') + 1).find('\0') != std::string_view::npos ||
-      head.starts_with('\0')) {
+  // A power cut leaves zeros in text, but no other control codes.
+  const auto is_control = [](unsigned char byte) {
+    return byte > 0 && byte < 0x1A && (byte < '\t' || byte > '\r');
+  };
+  if (head.starts_with('\0') ||
+      (head.find('\0') != head.npos && std::ranges::any_of(head, is_control))) {
     throw InputError(file.name() + " is not a text table: it holds binary data; export it as CSV");
   }
   return bytes;

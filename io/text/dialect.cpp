@@ -9,8 +9,8 @@
 
 #include "io/limits.hpp"
 #include "io/option_names.hpp"
+#include "io/table/roles.hpp"
 #include "io/text/cells.hpp"
-#include "io/text/dates.hpp"
 #include "io/text/names.hpp"
 #include "io/text/sample.hpp"
 
@@ -26,9 +26,28 @@ struct Survey {
   char delimiter = ',';
   Sample sample;
   HeaderRows header;
+  std::vector<Fact> facts;
 
   [[nodiscard]] DataRows data() const { return DataRows(sample.rows).subspan(header.data); }
 };
+
+// Exports that were joined have their facts and their header again further down.
+void gather_facts(Survey& seen) {
+  auto& rows = seen.sample.rows;
+  for (std::size_t row = 0; row < seen.header.first; ++row) {
+    const std::vector<std::string> cells = rows[row].texts();
+    if (!update_facts(seen.facts, cells, kMostColumns))
+      std::ranges::move(facts_in(cells), std::back_inserter(seen.facts));
+  }
+  if (seen.facts.empty() || seen.header.names.empty()) return;
+  const std::size_t width = rows[seen.header.first].cells.size();
+  std::vector<Fact> later = seen.facts;
+  const auto gone = std::ranges::remove_if(
+      rows.begin() + std::ptrdiff_t(seen.header.data), rows.end(), [&](const SampleRow& row) {
+        return row.cells[0].kind == ColumnKind::text && update_facts(later, row.texts(), width);
+      });
+  rows.erase(gone.begin(), gone.end());
+}
 
 Survey survey(const RecordReader& records, const TextOptions& options) {
   const std::size_t first_line = options.header_line.value_or(0);
@@ -36,9 +55,13 @@ Survey survey(const RecordReader& records, const TextOptions& options) {
   seen.delimiter = options.delimiter != 0
                        ? options.delimiter
                        : detect_delimiter(records.ahead(), records.ended(), first_line);
+  if (seen.delimiter == ' ')
+    seen.delimiter = kind_of_spaces(records.ahead(), records.ended(), first_line);
   seen.sample = sample_rows(records.ahead(), records.ended(), seen.delimiter, options, first_line);
   if (!seen.sample.rows.empty() && options.header_line != 0) {
+    cut_at_other_header(seen.sample.rows);
     seen.header = find_header(seen.sample.rows, first_line > 0);
+    gather_facts(seen);
   }
   return seen;
 }
@@ -57,9 +80,7 @@ Survey look_ahead(RecordReader& records, const TextOptions& options, Reading rea
            records.read_more()) {
     }
     Survey seen = survey(records, options);
-    const bool has_values = std::ranges::any_of(seen.data(), [](const SampleRow& row) {
-      return std::ranges::any_of(row.cells, &SampleCell::is_value);
-    });
+    const bool has_values = std::ranges::any_of(seen.data(), &SampleRow::has_value);
     if (has_values || records.ended() || (!wants_more() && !seen.data().empty())) return seen;
   }
 }
@@ -91,15 +112,33 @@ std::size_t filled_width(const SampleRow& row) {
   return width;
 }
 
-std::string bare_unit(std::string_view text) {
-  if (text.size() > 1 && (text.starts_with('[') || text.starts_with('('))) {
-    text = text.substr(1, text.size() - 2);
+// A name that spans several columns stands over the first of them alone.
+std::string joined_name(const Survey& seen, std::size_t column) {
+  std::string name;
+  for (const std::size_t line : seen.header.names) {
+    const SampleRow& row = seen.sample.rows[line];
+    const SampleRow& lowest = seen.sample.rows[seen.header.names.back()];
+    std::size_t from = column;
+    while (&row != &lowest && from > 0 && cell_at(row, from).text.empty() &&
+           !cell_at(lowest, from).text.empty() && !cell_at(lowest, from - 1).text.empty())
+      --from;
+    const std::string& part = cell_at(row, from).text;
+    if (!part.empty()) name += (name.empty() ? "" : " ") + part;
   }
-  return std::string(text == "-" ? "" : text);
+  return name;
+}
+
+// LabVIEW lists them above the header, each in its own column.
+const SampleRow* row_of_units(const Survey& seen) {
+  for (std::size_t row = 0; row < seen.header.first; ++row) {
+    if (seen.sample.rows[row].cells[0].text == "Y_Unit_Label") return &seen.sample.rows[row];
+  }
+  return seen.header.units ? &seen.sample.rows[*seen.header.units] : nullptr;
 }
 
 void name_columns(const Survey& seen, const std::string& source, Dialect& dialect) {
-  const SampleRow& first = seen.sample.rows[seen.header.names.value_or(seen.header.data)];
+  const SampleRow& first = seen.sample.rows[seen.header.first];
+  const SampleRow* const units = row_of_units(seen);
   std::size_t width = filled_width(first);
   for (const auto& row : seen.data()) {
     width = std::max(width, std::min(filled_width(row), first.cells.size()));
@@ -111,10 +150,11 @@ void name_columns(const Survey& seen, const std::string& source, Dialect& dialec
   }
   std::set<std::string> taken;
   for (std::size_t column = 0; column < width; ++column) {
-    std::string given = seen.header.names ? first.cells[column].text : "";
+    std::string given = joined_name(seen, column);
     std::ranges::replace(given, '\n', ' ');
     if (column == 0 && given.starts_with("# ")) given.erase(0, 2);
-    const bool row_numbers = column == 0 && seen.header.names && given.empty() && width > 1;
+    const bool row_numbers =
+        column == 0 && !seen.header.names.empty() && given.empty() && width > 1;
     dialect.kinds.push_back(row_numbers && counts_rows(seen.data())
                                 ? ColumnKind::text
                                 : usual_kind(seen.data(), column));
@@ -122,9 +162,7 @@ void name_columns(const Survey& seen, const std::string& source, Dialect& dialec
     if (taken.contains(name)) name += fmt::format(" (column {})", column + 1);
     taken.insert(name);
     dialect.names.push_back(name);
-    dialect.units.push_back(
-        seen.header.units ? bare_unit(cell_at(seen.sample.rows[*seen.header.units], column).text)
-                          : "");
+    dialect.units.push_back(units != nullptr ? bare_unit(cell_at(*units, column).text) : "");
   }
 }
 
@@ -186,11 +224,24 @@ std::size_t least_cells(DataRows rows, const Dialect& dialect) {
   return short_rows > 2 && 10 * short_rows > std::ssize(rows) ? 2 : least;
 }
 
+// Which columns such rows lack can't be known, and if not the last, every value is misnamed.
+void warn_of_short_rows(DataRows rows, const Dialect& dialect, const std::string& source,
+                        const Monitor& monitor) {
+  std::size_t named = dialect.names.size();
+  while (named > 0 && is_named_as(Role::remark, dialect.names[named - 1])) --named;
+  std::size_t longest = 0;
+  for (const auto& row : rows) longest = std::max(longest, row.cells.size());
+  if (rows.empty() || longest >= named) return;
+  monitor.warn(fmt::format(
+      "{}, line {}: the rows have at most {} cells where the header has {} names; the last names "
+      "are taken to have no values, so check that each value is under its own",
+      source, rows.front().line, longest, dialect.names.size()));
+}
+
 std::vector<std::vector<std::string>> sample_texts(DataRows rows, const Dialect& dialect) {
   std::vector<std::vector<std::string>> texts;
   for (const auto& row : rows) {
-    std::vector<std::string> cells;
-    for (const auto& cell : row.cells) cells.push_back(cell.text);
+    std::vector<std::string> cells = row.texts();
     if (cells.size() < dialect.least_cells || std::ranges::count(dialect.heading_rows, cells) > 0)
       continue;
     cells.resize(dialect.names.size());
@@ -200,6 +251,13 @@ std::vector<std::vector<std::string>> sample_texts(DataRows rows, const Dialect&
 }
 
 }  // namespace
+
+std::string bare_unit(std::string_view text) {
+  if (text.size() > 1 && (text.starts_with('[') || text.starts_with('('))) {
+    text = text.substr(1, text.size() - 2);
+  }
+  return std::string(text == "-" || text == "Y_Unit_Label" ? "" : text);
+}
 
 Dialect learn_dialect(RecordReader& records, const TextOptions& options,
                       const TableSettings& settings) {
@@ -216,13 +274,15 @@ Dialect learn_dialect(RecordReader& records, const TextOptions& options,
   dialect.delimiter = seen.delimiter;
   dialect.recoded = seen.sample.recoded;
   name_columns(seen, source, dialect);
-  for (const auto row : {seen.header.names, seen.header.units}) {
-    if (!row) continue;
-    auto& heading = dialect.heading_rows.emplace_back();
-    for (const auto& cell : seen.sample.rows[*row].cells) heading.push_back(cell.text);
-    dialect.lines_before_data = seen.sample.rows[*row].line;
+  for (std::size_t row = seen.header.first; row < seen.header.data; ++row) {
+    dialect.heading_rows.push_back(seen.sample.rows[row].texts());
+    dialect.lines_before_data = seen.sample.rows[row].line;
   }
-  if (!seen.header.names) dialect.lines_before_data = seen.data().front().line - 1;
+  if (seen.header.names.empty())
+    dialect.lines_before_data = seen.sample.rows[seen.header.data].line - 1;
+  dialect.facts = seen.facts;
+  dialect.has_units_row = seen.header.units.has_value();
+  warn_of_short_rows(seen.data(), dialect, source, settings.monitor);
   dialect.marks =
       options.decimal == DecimalMark::automatic
           ? decimal_marks(seen.data(), dialect, source, settings.monitor)

@@ -53,10 +53,18 @@ std::string name_key(std::string_view name) {
   for (std::size_t at = 0; (at = key.find(kNoBreakSpace, at)) != std::string::npos;) {
     key.erase(at, kNoBreakSpace.size());
   }
-  std::erase_if(key, [](char letter) {
-    return std::string_view(" \t\r\n_-").find(letter) != std::string_view::npos;
-  });
-  return key;
+  const auto is_digit = [](char byte) { return byte >= '0' && byte <= '9'; };
+  std::string kept;
+  bool apart = false;
+  for (const char letter : key) {
+    const bool separator =
+        letter == ' ' || letter == '_' || letter == '-' || (letter >= '\t' && letter <= '\r');
+    // TC1_1 is not TC11, and ESC- is not ESC.
+    if (apart && !kept.empty() && is_digit(kept.back()) && is_digit(letter)) kept += '_';
+    if (!separator) kept += letter;
+    apart = separator;
+  }
+  return key.ends_with('-') ? kept + '-' : kept;
 }
 
 std::optional<std::size_t> find_name(std::span<const std::string> names, std::string_view wanted) {

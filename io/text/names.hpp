@@ -17,7 +17,8 @@ std::string lower_case(std::string_view text);
 /// "4" for "4.0", which is what a data frame makes of step 4.
 std::string_view plain_label(std::string_view text);
 
-/// What names are compared by: lower case, without spaces, underscores and hyphens.
+/// What names are compared by: lower case, without spaces, underscores and hyphens, except between
+/// digits and as a final minus.
 std::string name_key(std::string_view name);
 
 /// The name that is spelled exactly so, or else the first with the same key.

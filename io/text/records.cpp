@@ -98,6 +98,12 @@ int count_line_ends(std::string_view text) {
 }  // namespace
 
 Split split_record(std::string_view text, char delimiter, bool last, RawCells& cells) {
+  if (delimiter == kAligned) {
+    const Split split = split_record(text, ' ', last, cells);
+    std::erase(cells, "");
+    if (cells.empty()) cells.push_back(text.substr(0, 0));
+    return split;
+  }
   std::size_t stop = std::string_view::npos;
   std::size_t from = split_plain_cells(text, delimiter, cells, stop);
   if (stop != std::string_view::npos) {
@@ -137,6 +143,7 @@ RecordReader::RecordReader(const std::filesystem::path& path, const std::string&
     : file_(path, settings),
       text_(decoded(file_, encoding)),
       live_(settings.reading != Reading::whole),
+      monitor_(settings.monitor),
       buffer_(new char[capacity_ + kReadableSlack]) {
   read_more();
   while (ahead().starts_with("\xEF\xBB\xBF")) begin_ += 3;
@@ -163,7 +170,39 @@ bool RecordReader::read_more() {
   begin_ = 0;
   end_ = held + count;
   ended_ = count == 0;
+  drop_zeros(held > 0 ? held - 1 : 0);
   return !ended_;
+}
+
+// A power cut leaves zeros where a file had grown but was not yet written, often from the middle of
+// a row on. Zeros at the end of a cell are only padding.
+void RecordReader::drop_zeros(std::size_t from) {
+  const std::string_view text = ahead();
+  std::size_t at = text.find('\0', from);
+  if (at == text.npos) return;
+  std::size_t kept = at;
+  while (at < text.size()) {
+    const std::size_t after = std::min(text.find_first_not_of('\0', at), text.size());
+    if (after == text.size() && !ended_) {
+      // What follows is not known yet.
+      buffer_[kept++] = '\0';
+      break;
+    }
+    if (after == text.size() || std::string_view("\r\n,;\t|\"").find(text[after]) == text.npos) {
+      const std::size_t row = text.substr(0, kept).find_last_of("\r\n") + 1;
+      if (row < kept || !std::exchange(warned_of_zeros_, true)) {
+        monitor_.warn(fmt::format(
+            "{}, near line {}: zero bytes, as a power cut leaves them, were passed over{}",
+            file_.name(), next_line_ + count_line_ends(text.substr(0, row)),
+            row < kept ? " with the unfinished row before them" : ""));
+      }
+      kept = row;
+    }
+    at = std::min(text.find('\0', after), text.size());
+    std::memmove(buffer_.get() + kept, text.data() + after, at - after);
+    kept += at - after;
+  }
+  end_ = kept;
 }
 
 bool RecordReader::ready() const {

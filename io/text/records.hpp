@@ -13,6 +13,9 @@ namespace fabtrace::io {
 /// The cells of one row as they stand in the file, quotes included.
 using RawCells = std::vector<std::string_view>;
 
+/// As a delimiter: any number of spaces.
+constexpr char kAligned = '\v';
+
 struct Split {
   enum class Outcome { complete, needs_more, open_quote };
   Outcome outcome = Outcome::complete;
@@ -56,9 +59,13 @@ class RecordReader {
   [[nodiscard]] bool unterminated() const { return unterminated_; }
 
  private:
+  void drop_zeros(std::size_t from);
+
   FileBytes file_;
   std::unique_ptr<ByteStream> text_;
   bool live_;
+  Monitor monitor_;
+  bool warned_of_zeros_ = false;
   std::size_t capacity_ = 1 << 18;
   std::unique_ptr<char[]> buffer_;
   std::size_t begin_ = 0;

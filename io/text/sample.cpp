@@ -47,7 +47,43 @@ bool is_one_column_with_commas(std::string_view text, bool last, std::size_t fir
   return named && commas && only_numbers;
 }
 
+// Three or more columns of numbers, or two that are lined up, under as many names.
+bool is_cut_by_spaces(std::string_view text, bool last, std::size_t first_line) {
+  std::vector<std::size_t> widths;
+  std::size_t numbers = 0;
+  visit_records(text, last, kAligned, first_line, [&](std::int64_t, const RawCells& cells) {
+    if (cells[0].starts_with('#')) return;
+    widths.push_back(cells.size());
+    double value = 0;
+    numbers += parse_plain_number(cells.back(), '.', value) ? 1 : 0;
+  });
+  return 2 * numbers > widths.size() &&
+         std::ranges::count(widths, widths[0]) == std::ssize(widths) &&
+         (widths[0] > 2 || (widths[0] == 2 && text.find("  ") != text.npos));
+}
+
 }  // namespace
+
+std::vector<std::string> SampleRow::texts() const {
+  std::vector<std::string> texts;
+  texts.reserve(cells.size());
+  for (const SampleCell& cell : cells) texts.push_back(cell.text);
+  return texts;
+}
+
+bool SampleRow::has_value() const { return std::ranges::any_of(cells, &SampleCell::is_value); }
+
+char kind_of_spaces(std::string_view text, bool last, std::size_t first_line) {
+  // With single spaces, two in a row are an empty cell, and then the rows are equally long.
+  std::size_t width = 0;
+  bool aligned = false;
+  visit_records(text, last, ' ', first_line, [&](std::int64_t, const RawCells& cells) {
+    if (width == 0) aligned = std::ranges::count(cells, "") > 0;
+    if (width == 0) width = cells.size();
+    aligned = aligned || (cells.size() != width && std::ranges::count(cells, "") > 0);
+  });
+  return aligned ? kAligned : ' ';
+}
 
 Sample sample_rows(std::string_view text, bool last, char delimiter, const TextOptions& options,
                    std::size_t first_line) {
@@ -88,6 +124,7 @@ char detect_delimiter(std::string_view text, bool last, std::size_t first_line) 
     }
     if (score > best_score) std::tie(best, best_score) = std::pair(delimiter, score);
   }
+  if (best == '\n' && is_cut_by_spaces(text, last, first_line)) return ' ';
   return best == ',' && is_one_column_with_commas(text, last, first_line) ? '\n' : best;
 }
 

@@ -48,8 +48,7 @@ void read_as_runs(std::string_view text) {
   io::Collector collector(options, 0);
   for (std::size_t from = 0; from < text.size();) {
     const std::size_t to = std::min(text.find('\f', from), text.size());
-    io::TableReader table(file_holding(text.substr(from, to - from)));
-    collector.add(table);
+    collector.add(io::open_source(file_holding(text.substr(from, to - from)), options.text, {}));
     from = to + 1;
   }
   check_promises(io::finish_runs(std::move(collector.collected()), options).load_all());

@@ -49,7 +49,12 @@ List describe(TextOptions& options) {
                 {"date_order", date_order, "How to read a date such as 01/02/2024"},
                 {"encoding", &options.encoding, "Code page, such as CP1251 or CP932", {}, "NAME"},
                 {"missing", &options.missing, "Cells that mean no value, such as -999"},
-                {"header_line", &options.header_line, "Line of the column names; 0 for none"}});
+                {"header_line", &options.header_line, "Line of the column names; 0 for none"},
+                {"zone",
+                 &options.zone,
+                 "Zone of local times, such as Europe/Berlin; else UTC",
+                 {},
+                 "NAME"}});
 }
 
 List describe(ReadOptions& options) {
@@ -59,7 +64,8 @@ List describe(ReadOptions& options) {
            {{"run", &columns.run, "Run id, or the parts of one; with none, each file is a run"},
             {"time", &columns.time, "Time of the sample: seconds, or a date and time"},
             {"step", &columns.step, "Recipe step"},
-            {"chamber", &columns.chamber, "Chamber or tool"},
+            {"chamber", &columns.chamber,
+             "Chamber or tool, or the parts of one, as in Tool,Chamber"},
             {"recipe", &columns.recipe, "Recipe"},
             {"start", &columns.start, "Date of the run, which gives the production order"},
             {"sensors", &columns.sensors, "Read only these sensors"},
@@ -70,6 +76,8 @@ List describe(ReadOptions& options) {
        under("Data",
              {{"where", &options.where, "Use only these runs; also COL!=V, and can be repeated"},
               {"max_gap", &options.max_gap, "Most missing readings in a row to interpolate"},
+              {"hold", &options.hold,
+               "Sensors logged only on change, or all: keep each value until the next"},
               {"dataset", &options.dataset, "The array in another program's HDF5 file", {}, "NAME"},
               {"axes",
                &options.axes,
@@ -100,6 +108,8 @@ List describe(MoveReadOptions& options) {
                       one_of(options.time_unit,
                              {{"seconds", 1}, {"minutes", 60}, {"hours", 3600}, {"days", 86400}}),
                       "Of times that are plain numbers"}}),
+       under("Data",
+             {{"where", &options.where, "Use only these rows; also COL!=V, and can be repeated"}}),
        describe(options.text)});
 }
 

@@ -3,6 +3,7 @@
 #include "host/fronts/workflows/exit_code.hpp"
 #include "host/fronts/workflows/workflows.hpp"
 #include "host/study/review.hpp"
+#include "io/features/quality.hpp"
 #include "io/option_names.hpp"
 
 namespace fabtrace::workflows {
@@ -23,8 +24,6 @@ Answer Changes::run(Session& session) {
   }
   data.reading.checksums = prepare_report(report, data.files({table, quality}));
   const Engine& engine = session.engine();
-  const FeatureTable figures =
-      quality.empty() ? FeatureTable() : read_quality(quality, engine.monitor());
   RunCatalog source;
   ChangeReport found;
   if (table.empty()) {
@@ -35,7 +34,7 @@ Answer Changes::run(Session& session) {
           "file as `table`, and else name the run column with `run`"));
     }
     source = {.notes = runs.catalog().notes, .inputs = runs.catalog().inputs};
-    found = find_changes(runs, options, figures, engine);
+    found = find_changes(runs, options, data.quality(quality, runs, session), engine);
   } else {
     if (!options.phases.empty()) {
       throw InputError(io::spelled("`phases` needs traces; a table has no steps"));
@@ -46,6 +45,8 @@ Answer Changes::run(Session& session) {
       session.note(note);
       source.notes.push_back({.message = note});
     }
+    const FeatureTable figures =
+        quality.empty() ? FeatureTable() : io::read_quality_of(file.tables, quality, data.reading);
     found = find_changes(std::move(file.tables), options, figures, engine);
   }
   if (!report.empty()) {

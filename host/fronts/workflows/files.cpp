@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "host/core/jobs/jobs.hpp"
+#include "io/features/quality.hpp"
+#include "io/maintenance/maintenance.hpp"
 #include "io/option_names.hpp"
 #include "io/output_file.hpp"
 #include "io/table/reader.hpp"
@@ -46,11 +48,19 @@ RunSource Traces::open(Session& session, std::span<const RunFilter> labels) cons
   return source;
 }
 
-std::vector<Maintenance> Traces::maintenance(const std::string& path) const {
+std::vector<Maintenance> Traces::maintenance(const std::string& path, const RunSource& runs,
+                                             Session& session) const {
   if (path.empty()) return {};
-  // What was said of dates and encodings holds for this file too, but not of the traces' layout.
-  return read_maintenance(
-      path, {.date_order = reading.text.date_order, .encoding = reading.text.encoding});
+  return io::read_maintenance_of(runs.catalog(), path, io::for_side_file(reading.text),
+                                 session.limits().monitor);
+}
+
+FeatureTable Traces::quality(const std::string& path, const RunSource& runs,
+                             Session& session) const {
+  if (path.empty()) return {};
+  ReadOptions options = reading;
+  options.monitor = session.limits().monitor;
+  return io::read_quality_of(runs.catalog(), path, options);
 }
 
 List output_option(std::string& path, const char* placeholder, const char* help, bool required) {

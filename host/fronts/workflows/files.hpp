@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "fabtrace/changes.hpp"
 #include "host/core/options/describe.hpp"
 #include "host/fronts/report/report.hpp"
 #include "host/fronts/workflows/session.hpp"
@@ -25,7 +26,10 @@ struct Traces {
   [[nodiscard]] Names files(Names others = {}) const;
   /// Tells what was guessed and repaired. `labels` are filters that runs will be chosen by later.
   [[nodiscard]] RunSource open(Session& session, std::span<const RunFilter> labels = {}) const;
-  [[nodiscard]] std::vector<Maintenance> maintenance(const std::string& path) const;
+  [[nodiscard]] std::vector<Maintenance> maintenance(const std::string& path, const RunSource& runs,
+                                                     Session& session) const;
+  [[nodiscard]] FeatureTable quality(const std::string& path, const RunSource& runs,
+                                     Session& session) const;
 };
 
 List output_option(std::string& path, const char* placeholder, const char* help,

@@ -15,8 +15,8 @@ List Match::describe() {
 
 Answered<MatchReport> Match::run(Session& session) {
   data.reading.checksums = prepare_report(report, data.files({maintenance}));
-  options.maintenance = data.maintenance(maintenance);
   const RunSource runs = data.open(session);
+  options.maintenance = data.maintenance(maintenance, runs, session);
   MatchReport found = match_chambers(runs, options, session.engine());
   if (!jobs::is_leader()) return {};
   if (!report.empty()) {

@@ -63,10 +63,10 @@ Answer Study::run(Session& session) {
   for (const std::string& name : output.empty() ? Names() : written) {
     protect(folder / name, data.files({maintenance, quality}));
   }
-  if (!maintenance.empty()) options.maintenance = data.maintenance(maintenance);
-  if (!quality.empty()) options.quality = read_quality(quality, session.limits().monitor);
   data.reading.checksums = jobs::is_leader();
   const RunSource runs = data.open(session, options.baseline);
+  if (!maintenance.empty()) options.maintenance = data.maintenance(maintenance, runs, session);
+  if (!quality.empty()) options.quality = data.quality(quality, runs, session);
   const StudyCheckpoints checkpoints{output.empty() ? "" : folder / "checkpoints", resume};
   const auto record = std::make_shared<present::StudyRecord>(
       present::StudyRecord{study(runs, options, session.engine(), checkpoints), options,

@@ -4,6 +4,7 @@
 
 #include "host/fronts/workflows/exit_code.hpp"
 #include "host/fronts/workflows/workflows.hpp"
+#include "host/methods/online/state.hpp"
 #include "io/option_names.hpp"
 #include "io/text/names.hpp"
 
@@ -44,6 +45,7 @@ class WatchLoop {
   io::StreamSettings settings() {
     io::StreamSettings settings = call_.input;
     settings.path = call_.path;
+    if (resumes()) settings.resumed = online::saved_columns(call_.state);
     settings.monitor = session_.limits().monitor;
     // The reader asks this while it waits for input, which is also the time to save.
     settings.monitor.cancelled = [this] {
@@ -53,8 +55,12 @@ class WatchLoop {
     return settings;
   }
 
+  [[nodiscard]] bool resumes() const {
+    return !call_.state.empty() && std::filesystem::exists(call_.state);
+  }
+
   void resume() {
-    if (call_.state.empty() || !std::filesystem::exists(call_.state)) return;
+    if (!resumes()) return;
     const std::int64_t seen = input_.catch_up(watcher_.restore(call_.state));
     session_.note(fmt::format("resuming at index {}; {}", watcher_.rows(),
                               seen > 0 ? fmt::format("the file's first {} rows were seen", seen)
@@ -128,6 +134,14 @@ List Watch::describe() {
             {"ignore", &input.ignore, "Leave these out"},
             {"where", &input.where, "Watch only these rows, such as one chamber's"},
             {"time", &input.time, "The column that dates each row", {}, "COL"},
+            {"sensor_name",
+             &input.sensor_name,
+             "With one row per reading: the sensor's name",
+             {},
+             "COL"},
+            {"value", &input.value, "With one row per reading: its value", {}, "COL"},
+            {"hold", &input.hold,
+             "Columns logged only on change, or all: keep each value until the next"},
             {"state", options::Path{&state}, "Resume from this file if it exists, and save to it"},
             {"save_every", &save_seconds, "Seconds between saves of the state", options::from(0)}}),
        options::under("Limits",

@@ -90,6 +90,10 @@ std::vector<std::string> names_of(const std::vector<WatchedColumn>& columns) {
 
 }  // namespace
 
+std::vector<std::string> online::saved_columns(const std::filesystem::path& file) {
+  return io::open_hdf5(file, kWatchFormat).read_strings("column");
+}
+
 void Watcher::save(const std::filesystem::path& file, const std::string& bookmark) const {
   Packer packer;
   for (online::ColumnWatch& watch : state_->watches) packer(watch);

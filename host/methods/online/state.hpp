@@ -8,6 +8,11 @@
 
 namespace fabtrace {
 
+namespace online {
+/// The columns that a saved state follows.
+std::vector<std::string> saved_columns(const std::filesystem::path& file);
+}  // namespace online
+
 struct Watcher::State {
   std::vector<WatchedColumn> columns;
   WatchOptions options;

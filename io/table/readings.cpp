@@ -1,0 +1,247 @@
+#include "io/table/readings.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <set>
+#include <utility>
+
+#include "io/option_names.hpp"
+#include "io/text/cells.hpp"
+#include "io/text/names.hpp"
+
+namespace fabtrace::io {
+namespace {
+
+/// Instruments answer 9.9e37 for an overload, and loggers the largest number that they have.
+constexpr double kLeastOverload = 9.9e37;
+/// What loggers write for "no value", and the ends of 16 bits.
+constexpr std::array kCodes = {-999.0,   -999.25,   -999.9,   -999.99,  -9999.0, -9999.9, -9999.99,
+                               -99999.0, -999999.0, -32767.0, -32768.0, 32767.0, 65535.0};
+/// These are as often a reading at the end of its scale.
+constexpr std::array kDoubtfulCodes = {9999.0, 9999.9, 99999.0, 999999.0};
+/// Such a number is a reading unless it is so many times larger than any other of its sensor.
+constexpr double kCodeDistance = 3;
+
+bool is_among(std::span<const double> codes, double value) {
+  return std::ranges::count(codes, value) > 0;
+}
+
+}  // namespace
+
+std::optional<double> switch_value(std::string_view text) {
+  constexpr std::array<std::string_view, 16> kOffAndOn = {
+      "off", "on",  "false",    "true",    "closed",   "open",   "close",  "opened",
+      "no",  "yes", "disabled", "enabled", "inactive", "active", "falsch", "wahr"};
+  const auto* const found = std::ranges::find(kOffAndOn, lower_case(text));
+  return found == kOffAndOn.end() ? std::nullopt
+                                  : std::optional(double((found - kOffAndOn.begin()) % 2));
+}
+
+bool holds_switch(const TableReader& table, std::size_t column) {
+  return table.kind(column) == ColumnKind::text &&
+         std::ranges::all_of(table.heading().sample,
+                             [column](const auto& row) {
+                               const std::string& cell = row[column];
+                               return (is_missing_word(cell) && cell != "none") ||
+                                      switch_value(cell) || is_fault_word(cell);
+                             }) &&
+         std::ranges::any_of(table.heading().sample, [column](const auto& row) {
+           return switch_value(row[column]).has_value();
+         });
+}
+
+bool may_hold_numbers_later(const TableReader& table, std::size_t column) {
+  constexpr std::size_t kMostWords = 3;
+  if (table.kind(column) != ColumnKind::text) return false;
+  std::set<std::string_view> words;
+  for (const auto& row : table.heading().sample) {
+    if (!parse_number(row[column], table.decimal_mark(column))) words.insert(row[column]);
+  }
+  return words.size() <= kMostWords;
+}
+
+Gauge::Gauge(const TableReader& table, std::size_t column, std::optional<Status> status)
+    : table_(&table), column_(column), status_(status), unit_(table.units()[column]) {
+  for (const auto& row : table.heading().sample) learn(row[column]);
+}
+
+Gauge::Gauge(const TableReader& table, const ReadingColumns& columns, std::string_view name,
+             std::optional<Status> status)
+    : table_(&table),
+      column_(columns.value.value_or(0)),
+      status_(status),
+      unit_column_(columns.unit) {
+  for (const auto& row : table.heading().sample) {
+    if (row[columns.name.value_or(0)] == name) learn(row[column_]);
+  }
+}
+
+void Gauge::learn(std::string_view cell) {
+  double value = 0;
+  if (!parse_plain_number(cell, table_->decimal_mark(column_), value)) return;
+  if (!(std::abs(value) < kLeastOverload) ||
+      (std::abs(value) >= -kCodes[0] &&
+       (is_among(kCodes, value) || is_among(kDoubtfulCodes, value))))
+    return;
+  least_ = std::min(least_, value);
+  most_ = std::max(most_, value);
+}
+
+void Gauge::convert_to(std::string unit) {
+  if (!unit.empty()) unit_ = std::move(unit);
+}
+
+std::string_view Gauge::stated_unit() const {
+  if (unit_column_) return table_->text(*unit_column_);
+  if (!table_->units()[column_].empty()) return table_->units()[column_];
+  if (unit_.empty()) return {};
+  const std::string_view in_name = split_unit(table_->names()[column_]).unit;
+  return in_name.empty() || !conversion(in_name, unit_) ? std::string_view() : in_name;
+}
+
+std::pair<double, double> Gauge::plain_range() const {
+  const std::string_view unit = stated_unit();
+  if (status_ || (!unit.empty() && unit != unit_)) return {HUGE_VAL, -HUGE_VAL};
+  // No code is nearer to zero than this.
+  const double safe = -kCodes[0] - 1;
+  return most_ > 0 ? std::pair(std::min(least_, -safe), most_) : std::pair(least_, most_);
+}
+
+// Whoever names the codes with `missing` has named them all.
+bool Gauge::is_code(double value) const {
+  if (!table_->options().missing.empty()) return false;
+  return value < 0 ? least_ > value / kCodeDistance : most_ > 0 && most_ < value / kCodeDistance;
+}
+
+void Gauge::note(const char* kind, std::string_view what) const {
+  table_->notes().add_one(kind, [&] {
+    return fmt::format("{}, such as {} at {}", spelled(what), in_quotes(table_->text(column_)),
+                       table_->place(column_));
+  });
+}
+
+double Gauge::converted(double value, std::string_view unit) {
+  if (unit.empty() || unit == unit_) return value;
+  if (unit_.empty()) {
+    unit_ = unit;
+    return value;
+  }
+  if (unit != other_unit_) conversion_ = conversion(other_unit_ = unit, unit_);
+  if (conversion_ && !conversion_->changes()) return value;
+  table_->notes().add_one(conversion_ ? "converted_units" : "mixed_units", [&] {
+    return fmt::format(
+        "readings in another unit than before, and {}converted, such as at {} ({}, not {})",
+        conversion_ ? "" : "not ", table_->place(column_), unit, unit_);
+  });
+  return conversion_ ? (*conversion_)(value) : value;
+}
+
+// Among measurements, "Open" is a broken thermocouple.
+std::optional<double> Gauge::read_switch(std::string_view text) {
+  const auto is_bit = [](double value) { return value == 0 || value == 1; };
+  if (least_ <= most_ && !(is_bit(least_) && is_bit(most_))) return std::nullopt;
+  if (text != state_) {
+    const std::optional<double> value = switch_value(text);
+    if (!value) return std::nullopt;
+    state_ = text;
+    state_value_ = *value;
+  }
+  ++switches_;
+  return state_value_;
+}
+
+std::optional<double> Gauge::reading() {
+  const TableReader& table = *table_;
+  if (status_ && status_->is_bad(table)) {
+    table.notes().add_one("bad_status", [&] {
+      return fmt::format("readings with a bad status, read as no value, such as {} at {}",
+                         in_quotes(table.text(status_->column())), table.place(status_->column()));
+    });
+    return NAN;
+  }
+  if (!state_.empty() && table.text(column_) == state_) return read_switch(state_);
+  const std::optional<double> number = table.try_number(column_);
+  if (number && std::isnan(*number)) return number;
+  if (number) {
+    const double value = *number;
+    if (value < least_ || value > most_) {
+      if (std::abs(value) >= kLeastOverload || (is_among(kCodes, value) && is_code(value))) {
+        note("sentinels", "codes for an overload or a lack, read as no value");
+        return NAN;
+      }
+      if (is_among(kDoubtfulCodes, value) && is_code(value)) {
+        note("doubtful_codes",
+             "readings that look like a code, and are kept unless `missing` names it");
+      } else {
+        least_ = std::min(least_, value);
+        most_ = std::max(most_, value);
+      }
+    }
+    return converted(value, stated_unit());
+  }
+  const std::string_view text = table.text(column_);
+  const auto quantity = parse_quantity(text, table.decimal_mark(column_));
+  if (!quantity) return read_switch(text);
+  if (!(std::abs(quantity->value) < kLeastOverload)) return NAN;
+  if (quantity->bound != 0)
+    note("beyond_limits",
+         "readings beyond a limit, taken as half of a lower limit or as an upper one");
+  const double value =
+      quantity->bound == '<' && quantity->value > 0 ? quantity->value / 2 : quantity->value;
+  return converted(value, quantity->unit.empty() ? stated_unit() : quantity->unit);
+}
+
+double Gauge::read() {
+  const std::optional<double> value = reading();
+  met_word_ = !value;
+  if (value) {
+    blanks_ += std::isnan(*value) ? 1 : 0;
+  } else if (words_++ == 0) {
+    first_word_ = in_quotes(table_->text(column_)) + " at " + table_->place(column_);
+  }
+  return value.value_or(NAN);
+}
+
+void Gauges::add(Gauge gauge) {
+  columns_.push_back(gauge.column());
+  plain_.push_back(gauge.plain_range());
+  gauges_.push_back(std::move(gauge));
+}
+
+std::size_t Gauges::read(double* values) {
+  if (std::exchange(revision_, table_->heading().revision) != table_->heading().revision) {
+    std::ranges::transform(gauges_, plain_.begin(), &Gauge::plain_range);
+  }
+  table_->quick_numbers(columns_, values);
+  std::size_t lacking = 0;
+  for (std::size_t at = 0; at < plain_.size(); ++at) {
+    if (values[at] >= plain_[at].first && values[at] <= plain_[at].second) continue;
+    values[at] = gauges_[at].read();
+    if (std::isnan(values[at])) {
+      ++lacking;
+    } else {
+      plain_[at] = gauges_[at].plain_range();
+    }
+  }
+  return lacking;
+}
+
+void note_stray_words(Notes& notes, std::int64_t count, const std::string& first) {
+  notes.add("stray_words", count, "words among numbers, read as no value, such as " + first);
+}
+
+bool is_held(std::span<const std::string> hold, const std::string& sensor) {
+  return std::ranges::count(hold, "all") > 0 || find_name(hold, sensor);
+}
+
+void check_held(std::span<const std::string> hold, std::span<const std::string> sensors) {
+  for (const std::string& name : hold) {
+    if (name == "all" || name == "none" || find_name(sensors, name)) continue;
+    throw InputError(message("there is no sensor {} to `hold`; give all, or some of {}",
+                             in_quotes(name), list_names(sensors, 30)));
+  }
+}
+
+}  // namespace fabtrace::io
