@@ -20,6 +20,8 @@ struct TextOptions {
   std::vector<std::string> missing;  ///< Further spellings of "no value", such as "-999".
   /// The line with the column names, counting from 1; 0 if there is none.
   std::optional<std::size_t> header_line;
+  /// The IANA zone of dates that have no offset, such as "Europe/Berlin"; UTC if empty.
+  std::string zone;
   std::string sheet;  ///< Of a workbook: a name, or a number from 1.
 };
 

@@ -21,6 +21,8 @@ if(HDF5_FOUND AND HDF5_VERSION AND (HDF5_VERSION VERSION_LESS 1.10.7 OR HDF5_VER
 endif()
 find_package(ZLIB)
 provided_by(zlib1g-dev ZLIB_FOUND)
+find_package(date QUIET)
+provided_by(libhowardhinnant-date-dev date_FOUND)
 find_package(fmt QUIET)
 provided_by(libfmt-dev fmt_FOUND)
 find_package(nlohmann_json QUIET)
