@@ -3,9 +3,6 @@
 import os
 import sys
 import tempfile
-import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 
 import harness
@@ -20,7 +17,7 @@ import pyarrow.parquet as pq
 VALUE_BYTES = 100 << 20 if harness.QUICK else 1 << 30
 SENSORS = [f"sensor_{sensor}" for sensor in range(20)]
 SAMPLES = 200
-ROUNDS = 1 if harness.QUICK else 3
+REPEATS = 1 if harness.QUICK else 4
 
 
 def write_export(path: Path) -> None:
@@ -49,49 +46,32 @@ def convert_with_pandas(export: Path, output: Path) -> None:
         os.fsync(written.fileno())
 
 
-def time_pandas(export: Path, output: Path) -> harness.Timing[None]:
-    """Without the start of the interpreter and its imports."""
-    return harness.timed(lambda: convert_with_pandas(export, output), 1, lambda: None)
-
-
-def start_afresh(output: Path) -> None:
-    """A virtual machine gives back freed memory after a while, and it is then slower to use. So
-    each side runs in a new process, and neither is left the pages that the other has just freed."""
-    output.unlink(missing_ok=True)
-    os.sync()
-    time.sleep(0 if harness.QUICK else 5)
-
-
 def compare() -> list[harness.Result]:
     with tempfile.TemporaryDirectory() as folder:
         export, store, plain = (Path(folder, name) for name in ("a.parquet", "a.h5", "plain.h5"))
         write_export(export)
-        ours, theirs = [], []
-        # In turns, so that other work on the machine slows both alike.
-        for _ in range(ROUNDS):
-            start_afresh(plain)
-            with ProcessPoolExecutor(1, get_context("spawn")) as process:
-                theirs.append(process.submit(time_pandas, export, plain).result())
-            start_afresh(store)
-            ours.append(harness.run_program("import", export, "-o", store))
+        # Each side is warmed up and repeated without a pause: in a virtual machine, memory that
+        # was not in use just before can be several times slower.
+        theirs = harness.timed(lambda: convert_with_pandas(export, plain), REPEATS)
+        ours = harness.run_program("import", export, "-o", store, repeats=1 + REPEATS)
         with h5py.File(store) as file, h5py.File(plain) as expected:
             assert file["values"].shape == expected["values"].shape
             for first in range(0, len(expected["values"]), 1 << 18):
                 rows = slice(first, first + (1 << 18))
                 assert np.array_equal(file["values"][rows], expected["values"][rows])
                 assert np.array_equal(file["time"][rows], expected["time"][rows])
-    megabytes = max(run.peak_bytes for run in ours) / 1e6
+    megabytes = ours.peak_bytes / 1e6
     return [
         harness.speedup(
             "Parquet import, against pandas and h5py",
-            min(run.seconds for run in ours),
-            min(run.seconds for run in theirs),
+ours.seconds,
+            theirs.seconds,
             1,
         ),
         harness.speedup(
             "Parquet import, in CPU seconds",
-            min(run.cpu_seconds for run in ours),
-            min(run.cpu_seconds for run in theirs),
+            ours.cpu_seconds,
+            theirs.cpu_seconds,
         ),
         harness.Result(
             "Parquet import, memory over 400 MB", megabytes / 400, 1, True, f"{megabytes:.0f} MB"

@@ -28,7 +28,8 @@ class BatchRows final : public RowSource {
       constants_.push_back(value);
     }
     heading_.units.resize(heading_.names.size());
-    scratch_.resize(columns_.size());
+    spelled_.resize(columns_.size());
+    doubles_.resize(heading_.names.size());
     take_sample();
     settle_kinds(options);
   }
@@ -47,11 +48,9 @@ class BatchRows final : public RowSource {
   InputFile input() const override { return batches_->input(); }
 
   std::string_view text(std::size_t column) const override {
-    if (column >= cells_.size()) return constants_[column - cells_.size()];
-    std::string& scratch = scratch_[column];
-    const std::string_view cell = cells_[column].text(row_, scratch);
-    // Neither bytes nor, in a damaged file, strings need be UTF-8.
-    return trimmed(is_utf8(cell) ? cell : std::string_view(scratch = from_windows_1252(cell)));
+    if (column >= spelled_.size()) return constants_[column - spelled_.size()];
+    const Spelled& cell = spelled_[column];
+    return row_ < cell.until ? cell.text : spell(column);
   }
 
   std::optional<double> number(std::size_t column) const override {
@@ -60,8 +59,16 @@ class BatchRows final : public RowSource {
   }
 
   void numbers(std::span<const std::size_t> columns, double* values) const override {
+    constexpr std::int64_t kRowsAhead = 32;
+    const std::int64_t row = row_;
     for (const std::size_t column : columns) {
-      *values++ = is_numeric(column) ? cells_[column].number(row_) : NAN;
+      if (const double* const stored = doubles_[column]) {
+        // The processor follows too few streams by itself.
+        __builtin_prefetch(stored + std::min(row + kRowsAhead, rows_in_batch_));
+        *values++ = stored[row];
+      } else {
+        *values++ = is_numeric(column) ? cells_[column].number(row) : NAN;
+      }
     }
   }
 
@@ -72,6 +79,22 @@ class BatchRows final : public RowSource {
   }
 
  private:
+  /// Ids and steps stay the same for many rows, and are spelled once for all of them.
+  struct Spelled {
+    std::string_view text;
+    std::int64_t until = 0;  ///< The first row of the batch that may differ.
+    std::string scratch;
+  };
+
+  [[gnu::noinline]] std::string_view spell(std::size_t column) const {
+    Spelled& cell = spelled_[column];
+    cell.until = row_ + 1 + cells_[column].repeats(row_, rows_in_batch_ - row_ - 1);
+    cell.text = cells_[column].text(row_, cell.scratch);
+    // Neither bytes nor, in a damaged file, strings need be UTF-8.
+    if (!is_utf8(cell.text)) cell.text = cell.scratch = from_windows_1252(cell.text);
+    return cell.text = trimmed(cell.text);
+  }
+
   [[nodiscard]] bool is_numeric(std::size_t column) const { return numeric_[column] != 0; }
 
   void choose_columns(const Monitor& monitor) {
@@ -121,7 +144,10 @@ class BatchRows final : public RowSource {
 
   void enter(const ArrowArray& batch) {
     cells_.clear();
-    for (const ArrowColumn& column : columns_) cells_.emplace_back(column, batch);
+    for (std::size_t column = 0; column < columns_.size(); ++column) {
+      doubles_[column] = cells_.emplace_back(columns_[column], batch).doubles();
+      spelled_[column].until = 0;
+    }
     rows_in_batch_ = batch.length;
     row_ = 0;
   }
@@ -180,7 +206,8 @@ class BatchRows final : public RowSource {
   std::vector<char> numeric_;
   std::deque<ArrowOwned<ArrowArray>> held_;  ///< The current batch, and those that were sampled.
   std::vector<ArrowCells> cells_;
-  mutable std::vector<std::string> scratch_;
+  std::vector<const double*> doubles_;
+  mutable std::vector<Spelled> spelled_;
   std::int64_t rows_in_batch_ = 0;
   std::int64_t row_ = 0;
   std::int64_t line_ = 0;

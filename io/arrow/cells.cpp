@@ -119,14 +119,6 @@ double ArrowCells::converted(std::int64_t row) const {
   return at < 0 ? NAN : number_at(column_->type, values_->buffers[1], at);
 }
 
-void ArrowCells::numbers(std::int64_t first, std::int64_t count, double* to, std::size_t stride) const {
-  if (doubles_ != nullptr) {
-    for (std::int64_t row = 0; row < count; ++row) to[row * stride] = doubles_[first + row];
-  } else {
-    for (std::int64_t row = 0; row < count; ++row) to[row * stride] = number(first + row);
-  }
-}
-
 std::int64_t ArrowCells::repeats(std::int64_t row, std::int64_t most) const {
   const auto while_same = [&most](auto same) {
     std::int64_t count = 0;

@@ -50,8 +50,8 @@ class ArrowCells {
   [[nodiscard]] double number(std::int64_t row) const {
     return doubles_ != nullptr ? doubles_[row] : floats_ != nullptr ? floats_[row] : converted(row);
   }
-  /// Those of `count` rows from `first` on, each `stride` after the one before.
-  void numbers(std::int64_t first, std::int64_t count, double* to, std::size_t stride) const;
+  /// The same for every row, if they are stored just so; else null.
+  [[nodiscard]] const double* doubles() const { return doubles_; }
   /// How many of the `most` rows after `row` hold what it does, before any holds something else.
   [[nodiscard]] std::int64_t repeats(std::int64_t row, std::int64_t most) const;
   /// Empty for null. May point into `scratch`.

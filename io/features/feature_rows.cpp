@@ -21,7 +21,7 @@ class FeatureReader {
   FeatureReader(const std::filesystem::path& file, const ReadOptions& options, FeatureUse use)
       : options_(options),
         table_(
-            with_facts(with_one_clock(open_source(file, options.text, {.monitor = options.monitor}),
+            with_facts(with_one_clock(open_source(file, options.text, {.monitor = options.monitor, .memory = options.memory}),
                                       options),
                        options, false),
             options.text),

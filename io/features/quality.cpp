@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "io/features/feature_rows.hpp"
+#include "io/text/table_files.hpp"
 
 namespace fabtrace::io {
 namespace {
@@ -56,9 +57,7 @@ class RunIndex {
 
 // The columns of the traces' ids, if the file has them all. A pipe can't be looked at beforehand.
 std::vector<std::string> shared_key(const std::filesystem::path& file, const ReadOptions& options) {
-  if (std::error_code unknown;
-      options.columns.run.empty() || !std::filesystem::is_regular_file(file, unknown))
-    return {};
+  if (options.columns.run.empty() || table_bytes(file) == 0) return {};
   const TableReader table(file, for_side_file(options.text));
   const auto is_there = [&table](const std::string& name) { return table.find(name).has_value(); };
   return std::ranges::all_of(options.columns.run, is_there) ? options.columns.run

@@ -155,7 +155,7 @@ Moment Clock::read() const {
 
 Moment Clock::read_alone() const {
   const TableReader& table = *table_;
-  if (!numeric_) {
+  if (!numeric_ && !table.is_typed_date(column_)) {
     if (const auto clock = parse_clock(table.text(column_)))
       return {.seconds = *clock, .time_of_day = true};
   }

@@ -46,7 +46,13 @@ TableReader::TableReader(std::unique_ptr<RowSource> source, TextOptions options)
       dates_(kinds_.size()),
       date_order_(options_.date_order) {
   for (const auto& word : options_.missing) {
-    if (const auto value = parse_number(word, '.')) sentinels_.push_back(*value);
+    const auto value = parse_number(word, '.');
+    if (!value) continue;
+    sentinels_.push_back(*value);
+    // As a column of single precision holds it, unless that is a count like any other.
+    const double single = static_cast<float>(*value);
+    const bool count = single == std::trunc(single) && std::abs(single) < 1e15;
+    if (single != *value && !count) sentinels_.push_back(single);
   }
   if (!options_.zone.empty() && !(zone_ = Zone::named(options_.zone))) {
     throw InputError(
@@ -113,7 +119,8 @@ TextOptions for_side_file(const TextOptions& options) {
   return {.date_order = options.date_order,
           .encoding = options.encoding,
           .missing = options.missing,
-          .zone = options.zone};
+          .zone = options.zone,
+          .sheet = options.sheet};
 }
 
 }  // namespace fabtrace::io

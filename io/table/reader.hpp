@@ -70,6 +70,8 @@ class TableReader {
   /// Many cells at once. For one that is not finite, try_number() has the answer.
   void quick_numbers(std::span<const std::size_t> columns, double* values) const;
 
+  /// Whether the source has the column as dates, whose text is slow to make.
+  [[nodiscard]] bool is_typed_date(std::size_t column) const { return source_->timestamp(column).has_value(); }
   /// NaN if the cell is missing, or stands for "never". Throws BadRow for what is no date, and
   /// AmbiguousDate.
   [[nodiscard]] Timestamp timestamp(std::size_t column) const;

@@ -25,7 +25,7 @@ constexpr std::array kDoubtfulCodes = {9999.0, 9999.9, 99999.0, 999999.0};
 constexpr double kCodeDistance = 3;
 
 bool is_among(std::span<const double> codes, double value) {
-  return std::ranges::count(codes, value) > 0;
+  return std::ranges::any_of(codes, [value](double code) { return value == code || value == static_cast<float>(code); });
 }
 
 }  // namespace

@@ -129,6 +129,11 @@ std::vector<std::string> list_tables(const std::vector<std::string>& paths, cons
   return files;
 }
 
+bool is_workbook(const fs::path& path) {
+  const auto archive = ZipArchive::at(outer_path(path));
+  return archive && (archive->is_workbook() || file_kind(path) == FileKind::workbook);
+}
+
 std::string table_stem(const fs::path& path) { return without_compression(path).stem(); }
 
 std::int64_t table_bytes(const fs::path& path) {

@@ -19,6 +19,9 @@ std::vector<std::string> list_tables(const std::vector<std::string>& paths,
 /// The members that are tables, by the same rules.
 std::vector<std::string> tables_in_archive(const ZipArchive& archive, const Monitor& monitor);
 
+/// Whether `path` is a workbook, or a sheet of one.
+bool is_workbook(const std::filesystem::path& path);
+
 /// "run7" for PM1/run7.csv.gz.
 std::string table_stem(const std::filesystem::path& path);
 

@@ -46,7 +46,7 @@ Answer Changes::run(Session& session) {
       source.notes.push_back({.message = note});
     }
     const FeatureTable figures =
-        quality.empty() ? FeatureTable() : io::read_quality_of(file.tables, quality, data.reading);
+        quality.empty() ? FeatureTable() : io::read_quality_of(file.tables, quality, beside({{table}}, data.reading));
     found = find_changes(std::move(file.tables), options, figures, engine);
   }
   if (!report.empty()) {

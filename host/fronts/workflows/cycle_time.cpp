@@ -47,9 +47,10 @@ const MoveLog& Moves::open(Session& session) {
   if (loaded != nullptr) return *loaded;
   reading.monitor = session.limits().monitor;
   own = read_move_log(paths, reading);
-  if (!tool_states.empty()) read_tool_states(tool_states, own, reading);
-  if (!active_routes.empty()) read_active_routes(active_routes, own, reading);
-  if (!holidays.empty()) read_holidays(holidays, own, reading);
+  const MoveReadOptions side = beside(own.inputs, reading);
+  if (!tool_states.empty()) read_tool_states(tool_states, own, side);
+  if (!active_routes.empty()) read_active_routes(active_routes, own, side);
+  if (!holidays.empty()) read_holidays(holidays, own, side);
   session.tell(own.notes);
   return own;
 }

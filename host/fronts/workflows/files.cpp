@@ -10,7 +10,6 @@
 #include "io/table/reader.hpp"
 #include "io/text/byte_stream.hpp"
 #include "io/text/names.hpp"
-#include "io/text/table_files.hpp"
 
 namespace fabtrace::workflows {
 
@@ -52,14 +51,14 @@ RunSource Traces::open(Session& session, std::span<const RunFilter> labels) cons
 std::vector<Maintenance> Traces::maintenance(const std::string& path, const RunSource& runs,
                                              Session& session) const {
   if (path.empty()) return {};
-  return io::read_maintenance_of(runs.catalog(), path, io::for_side_file(reading.text),
+  return io::read_maintenance_of(runs.catalog(), path, io::for_side_file(beside(runs.catalog().inputs, reading).text),
                                  session.limits().monitor);
 }
 
 FeatureTable Traces::quality(const std::string& path, const RunSource& runs,
                              Session& session) const {
   if (path.empty()) return {};
-  ReadOptions options = reading;
+  ReadOptions options = beside(runs.catalog().inputs, reading);
   options.monitor = session.limits().monitor;
   return io::read_quality_of(runs.catalog(), path, options);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
@@ -8,6 +9,7 @@
 #include "host/core/options/describe.hpp"
 #include "host/fronts/report/report.hpp"
 #include "host/fronts/workflows/session.hpp"
+#include "io/text/table_files.hpp"
 
 // The files that commands read and write. An empty name stands for none.
 namespace fabtrace::workflows {
@@ -31,6 +33,14 @@ struct Traces {
   [[nodiscard]] FeatureTable quality(const std::string& path, const RunSource& runs,
                                      Session& session) const;
 };
+
+/// `sheet` is for the data if that is a workbook, and only otherwise for the files beside it.
+template <class Options>
+Options beside(const std::vector<InputFile>& data, Options options) {
+  const auto is_workbook = [](const InputFile& file) { return io::is_workbook(file.path); };
+  if (!options.text.sheet.empty() && std::ranges::any_of(data, is_workbook)) options.text.sheet.clear();
+  return options;
+}
 
 List output_option(std::string& path, const char* placeholder, const char* help,
                    bool required = true);

@@ -77,9 +77,11 @@ def test_durations_and_times_of_day(fabtrace, tmp_path, times):
     assert runs["start"][0] // 86_400 == MOMENT.timestamp() // 86_400
 
 
-def test_a_sentinel_is_known_in_single_precision(fabtrace, tmp_path):
-    path = parquet(tmp_path, flow=pa.array([1, -999.9, 3], pa.float32()))
-    assert imported(fabtrace, tmp_path, path, "--missing=-999.9")["values"] == [[1], [2], [3]]
+@pytest.mark.parametrize(("code", "named"), [(-7.7, True), (1e30, True), (-999.9, False), (9.9e37, False)])
+def test_a_sentinel_is_known_in_single_precision(fabtrace, tmp_path, code, named):
+    path = parquet(tmp_path, flow=pa.array([1, code, 3], pa.float32()))
+    flags = [f"--missing={code}"] if named else []
+    assert imported(fabtrace, tmp_path, path, *flags)["values"] == [[1], [2], [3]]
 
 
 def test_the_index_of_pandas_is_no_sensor(fabtrace, tmp_path):
