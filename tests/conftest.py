@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from support.stores import read_store
+
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("FABTRACE_BUILD", ROOT / "build"))
 SHARED = Path(os.environ.get("FABTRACE_SHARED", ROOT.parent / "shared"))
@@ -39,6 +41,22 @@ class Program:
 @pytest.fixture(scope="session")
 def fabtrace():
     return Program()
+
+
+@pytest.fixture
+def imported(fabtrace, tmp_path_factory):
+    """Imports a path, the lines of one file, or a dict of such files."""
+
+    def run(data, *flags):
+        folder = tmp_path_factory.mktemp("import")
+        if isinstance(data, list | dict):
+            for name, lines in (data if isinstance(data, dict) else {"a.csv": data}).items():
+                (folder / name).write_text("\n".join(lines) + "\n")
+            data = folder
+        fabtrace.run("import", data, "-o", folder / "store.h5", *flags)
+        return read_store(folder / "store.h5")
+
+    return run
 
 
 @pytest.fixture(scope="session")

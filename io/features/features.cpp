@@ -26,13 +26,13 @@ bool sort_by_date(std::vector<std::size_t>& order, const std::vector<io::Feature
     style = {style.absolute || time.absolute, time.local};
   }
   std::vector<double> mended = times;
-  const io::Mend mend = io::mend_times(mended, {}, style);
+  const auto [mend, newest_first] = io::mend_times(mended, {}, style);
   if (mend == io::Mend::summer_time)
     io::note_mend(notes, mend, "among the rows from " + io::in_quotes(rows[order[0]].id));
-  if (mend == io::Mend::summer_time || mend == io::Mend::newest_first) times = mended;
+  if (mend == io::Mend::summer_time) times = mended;
   const std::vector<std::size_t> written = order;
   // Rows of one day are then backwards too.
-  if (mend == io::Mend::newest_first) {
+  if (newest_first) {
     std::ranges::reverse(order);
     std::ranges::reverse(times);
   }

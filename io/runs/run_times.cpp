@@ -90,13 +90,14 @@ void mend_clock(Collected& collected, CollectedRun& run, DateRange plausible) {
       times.push_back(written[row]);
       steps.push_back(clock.steps[row]);
     }
-    found = std::max(found, mend_times(times, steps, run.clock));
+    const auto [mend, newest_first] = mend_times(times, steps, run.clock);
+    found = std::max(found, mend);
+    run.newest_first = run.newest_first || newest_first;
     for (std::size_t at = 0; at < rows.size(); ++at) clock.times[rows[at]] = times[at];
   }
-  run.newest_first = found == Mend::newest_first;
   if (clock.times != written) run = part_of(collected, run, clock.times, {});
   note_mend(collected.notes, found, "in run " + in_quotes(run.info.id));
-  if (found <= Mend::newest_first && !collected.tables[run.stretches.front().table].readings) {
+  if ((found == Mend::none || run.newest_first) && !collected.tables[run.stretches.front().table].readings) {
     collected.notes.add("rows_out_of_order", run.steps_back,
                         "rows out of order, and sorted by time, first at " + run.first_step_back);
   }

@@ -44,6 +44,9 @@ TableReader::Dates& TableReader::dates(std::size_t column) const {
     const double time = sampled_time(row, column);
     if (!std::isnan(time) && !is_placeholder_date(time, NAN)) seen.push_back(time);
   }
+  int lead_of_falls = 0;
+  for (std::size_t at = 1; at < seen.size(); ++at) lead_of_falls += int{seen[at] < seen[at - 1]} - int{seen[at] > seen[at - 1]};
+  if (learnt.zone && lead_of_falls > 0) learnt.zone->expect_newest_first();
   std::ranges::sort(seen);
   // Zero dates may be most of a column, and yet not all of it.
   if (!seen.empty())

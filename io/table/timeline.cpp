@@ -122,7 +122,7 @@ class Mender {
 
 }  // namespace
 
-Mend mend_times(std::span<double> times, std::span<const std::int32_t> steps,
+Mended mend_times(std::span<double> times, std::span<const std::int32_t> steps,
                 const ClockStyle& style) {
   std::vector<double> rises;
   std::size_t falls = 0;
@@ -130,19 +130,19 @@ Mend mend_times(std::span<double> times, std::span<const std::int32_t> steps,
     if (times[at] > times[at - 1]) rises.push_back(times[at] - times[at - 1]);
     falls += times[at] < times[at - 1] ? 1 : 0;
   }
-  if (rises.empty()) return falls > 0 ? Mend::newest_first : Mend::none;
   if (falls > rises.size()) {
     std::ranges::reverse(times);
-    const Mend mend = mend_times(times, {}, style);
+    const Mend mend = mend_times(times, std::vector(steps.rbegin(), steps.rend()), style).mend;
     std::ranges::reverse(times);
-    return mend == Mend::none ? Mend::none : Mend::newest_first;
+    return {mend, rises.empty() || mend != Mend::none};
   }
+  if (rises.empty()) return {};
   const auto middle = rises.begin() + (std::ssize(rises) - 1) / 2;
   std::nth_element(rises.begin(), middle, rises.end());
   std::vector<double> mended;
   const Mend mend = Mender(times, steps, style, *middle).mend(mended);
   if (mend != Mend::none) std::ranges::copy(mended, times.begin());
-  return mend;
+  return {mend};
 }
 
 void note_mend(Notes& notes, Mend mend, const std::string& where) {

@@ -16,11 +16,16 @@ struct ClockStyle {
   double unit = 1;  ///< Seconds in one count, for a counter that overflows.
 };
 
-enum class Mend { none, newest_first, summer_time, wraps, restarts };
+enum class Mend { none, summer_time, wraps, restarts };
+
+struct Mended {
+  Mend mend = Mend::none;
+  bool newest_first = false;
+};
 
 /// Takes the times of one series in the order of its rows. If the clock's own habits explain all
 /// its jumps, they are taken out. Times that are newest first stay so. `steps` may be empty.
-Mend mend_times(std::span<double> times, std::span<const std::int32_t> steps,
+Mended mend_times(std::span<double> times, std::span<const std::int32_t> steps,
                 const ClockStyle& style);
 
 /// `where` is such as: in run "W1".

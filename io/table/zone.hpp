@@ -19,6 +19,7 @@ class Zone {
 
   /// When summer time ends an hour comes twice, and the earlier readings tell which is meant.
   double to_utc(double local);
+  void expect_newest_first() { falling_ = true; }
   [[nodiscard]] const std::string& name() const;
 
  private:

@@ -164,7 +164,7 @@ void find_other_lines(const std::vector<SampleRow>& rows, const DataShape& shape
   const auto could_name = [&](std::size_t row) {
     const SampleRow& line = rows[row];
     const RowFit fit = fit_of(line, shape);
-    return !line.has_value() && line.cells.size() == width && fit.words > 1 && !fit.is_units() &&
+    return !line.has_value() && line.cells.size() == width && fit.words > 0 && fit.names > 1 && !fit.is_units() &&
            !line.cells[0].text.ends_with(':');
   };
   const std::size_t found = header.first;
@@ -174,11 +174,11 @@ void find_other_lines(const std::vector<SampleRow>& rows, const DataShape& shape
     const RowFit below = fit_of(rows[header.data], shape);
     if (below.units > 0 && below.is_units() && !header.units) {
       header.units = header.data;
-    } else if (below.words <= 1) {
-      break;
     } else if (!header.units && could_name(header.data) && names_fall_short(rows, header, shape) &&
                below.units == 0) {
       header.names.push_back(header.data);
+    } else if (below.words <= 1) {
+      break;
     } else if (!other_words) {
       other_words = header.data;
     }

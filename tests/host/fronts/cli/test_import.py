@@ -1,11 +1,12 @@
 """Layouts, gaps and ids, seen in the store as h5py reads it."""
 
 import random
-from types import SimpleNamespace
 
 import h5py
 import numpy as np
 import pytest
+
+from support.stores import read_store
 
 HEADER = "run,chamber,time,step,flow,power"
 ROWS = [
@@ -13,45 +14,6 @@ ROWS = [
     for run in range(3)
     for at in range(10 + run)
 ]
-
-
-def read_store(path):
-    with h5py.File(path) as file:
-        ids, sensors = list(file["run"].asstr()), list(file["sensor"].asstr())
-        labels, offsets = file["step_label"].asstr()[:], file["offsets"][:]
-        runs = {}
-        for at, run in enumerate(ids):
-            rows = slice(offsets[at], offsets[at + 1])
-            runs[run] = {
-                "chamber": file["chamber"].asstr()[at],
-                "time": file["time"][rows].tolist(),
-                "step": labels[file["step"][rows]].tolist(),
-                **dict(zip(sensors, file["values"][rows].T.tolist(), strict=True)),
-            }
-        return SimpleNamespace(
-            ids=ids,
-            sensors=sensors,
-            runs=runs,
-            start=file["start"][:].tolist(),
-            unusable=[(ids[run], sensors[sensor]) for run, sensor in file["unusable"][:]],
-            notes=dict(zip(file["notes/kind"].asstr(), file["notes/count"][:], strict=True)),
-        )
-
-
-@pytest.fixture
-def imported(fabtrace, tmp_path_factory):
-    """Imports a path, the lines of one file, or a dict of such files."""
-
-    def run(data, *flags):
-        folder = tmp_path_factory.mktemp("import")
-        if isinstance(data, list | dict):
-            for name, lines in (data if isinstance(data, dict) else {"a.csv": data}).items():
-                (folder / name).write_text("\n".join(lines) + "\n")
-            data = folder
-        fabtrace.run("import", data, "-o", folder / "store.h5", *flags)
-        return read_store(folder / "store.h5")
-
-    return run
 
 
 @pytest.fixture
