@@ -16,7 +16,8 @@ namespace {
 constexpr std::size_t kMetadataStride = 16;
 
 bool update(std::string& held, std::string_view text) {
-  if (held == text) return false;
+  // Labels are a few bytes long, too few to be worth a call of memcmp.
+  if (std::ranges::equal(held, text, [](char one, char other) { return one == other; })) return false;
   held = text;
   return true;
 }

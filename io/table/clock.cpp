@@ -24,6 +24,7 @@ bool sample_mostly(const TableReader& table, std::size_t column, Holds holds) {
     if (is_missing_word(sample[row][column])) continue;
     ++filled;
     holding += holds(row, sample[row][column]) ? 1 : 0;
+    if (10 * (filled - holding) > sample.size()) return false;
   }
   return filled > 0 && 10 * holding >= 9 * filled;
 }

@@ -18,6 +18,8 @@ struct ClockPair {
 
 // What is left of a clock's name: "temp" for "Temp Time", and "" for "Time", "Time.1" or "Time 2".
 std::optional<std::string> owner_of_clock(const std::string& name) {
+  // Tables of spectra have thousands of names to dismiss.
+  if (name.find_first_of("tTxX") == name.npos) return std::nullopt;
   std::string stem = split_time_unit(name.substr(0, name.find(" (column "))).stem;
   for (const std::string_view word : {"timestamp", "datetime", "time", "xvalue", "zeit"}) {
     const std::size_t at = stem.find(word);
@@ -48,6 +50,7 @@ bool keeps_rising(const RowSource& source, std::size_t column) {
 std::vector<ClockPair> find_clock_pairs(const RowSource& source) {
   const Heading& heading = source.heading();
   std::vector<ClockPair> pairs;
+  if (std::ranges::count_if(heading.names, [](auto& name) { return owner_of_clock(name).has_value(); }) < 2) return pairs;
   std::size_t clocks = 0;
   for (std::size_t time = 0; time + 1 < heading.names.size(); ++time) {
     const auto owner = owner_of_clock(heading.names[time]);

@@ -16,6 +16,9 @@ constexpr double kYear2000 = 946'684'800;
 /// Later counts are more likely LabVIEW's, for which this is 1999.
 constexpr double kYear2065 = 2'997'993'600;
 
+/// The year 2000 in the largest unit, a spreadsheet's days.
+constexpr double kLeastCount = 36526;
+
 struct CountedCell {
   double number;
   std::string_view text;
@@ -57,9 +60,10 @@ bool has_fractions_of_days(const std::vector<CountedCell>& cells, bool may_be_se
 DateCount learn_date_count(const Heading& heading, std::size_t column, char mark) {
   std::vector<CountedCell> cells;
   for (const auto& row : heading.sample) {
-    const auto number = parse_number(row[column], mark);
+    const auto number = row[column].find(':') == std::string::npos ? parse_number(row[column], mark) : std::nullopt;
     if (number && *number > 0) cells.push_back({*number, row[column]});
   }
+  if (cells.empty() || cells[cells.size() / 2].number < kLeastCount) return DateCount::none;
   auto [stem, unit] = split_time_unit(heading.names[column]);
   if (const auto named = seconds_in(heading.units[column])) unit = named;
   const bool named_date = stem.ends_with("date") || stem.ends_with("datetime") || stem == "datum";

@@ -23,9 +23,9 @@ bool holds_quantities(const Heading& heading, std::size_t column, char mark) {
   bool measured = false;
   for (const auto& row : heading.sample) {
     const std::string& cell = row[column];
-    if (is_missing_word(cell)) continue;
     const auto quantity = parse_quantity(cell, mark);
-    lead += quantity ? 1 : -1;
+    lead += quantity ? 1 : is_missing_word(cell) ? 0 : -1;
+    if (-2 * lead > std::ssize(heading.sample)) return false;
     if (!quantity) continue;
     if (quantity->unit.size() > 1) different.insert(cell);
     measured = measured || quantity->bound != 0 || cell.find_first_of(" .,") != cell.npos;

@@ -24,6 +24,8 @@ class AmbiguousDate : public InputError {
   using InputError::InputError;
 };
 
+struct DateReadings;
+
 using Place = std::optional<std::size_t>;  ///< Of a column that a table may lack.
 
 /// Reads the rows of any source, and gives their cells a meaning.
@@ -95,6 +97,7 @@ class TableReader {
   };
 
   Dates& dates(std::size_t column) const;
+  void learn_date_order(const DateReadings& readings) const;
   [[nodiscard]] bool is_reading(double value) const;
   [[nodiscard]] Timestamp written_date(std::size_t column) const;
   [[nodiscard]] Timestamp in_named_zone(double local, std::string_view zone,
@@ -107,6 +110,7 @@ class TableReader {
   std::optional<Zone> zone_;
   mutable std::vector<std::unique_ptr<Dates>> dates_;  ///< Learnt when a column is first so read.
   mutable DateOrder date_order_;
+  mutable bool knows_sample_ = false;  ///< As far as the order of dates goes.
   mutable Notes notes_;
 };
 

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "io/option_names.hpp"
 #include "io/table/reader.hpp"
@@ -31,11 +32,7 @@ DateOrder order_in_heading(const Heading& heading) {
 
 TableReader::Dates& TableReader::dates(std::size_t column) const {
   if (dates_[column]) return *dates_[column];
-  if (date_order_ == DateOrder::automatic &&
-      std::ranges::none_of(dates_, [](auto& own) { return own != nullptr; })) {
-    date_order_ = order_in_heading(heading());
-  }
-  Dates& learnt = *(dates_[column] = std::make_unique<Dates>());
+    Dates& learnt = *(dates_[column] = std::make_unique<Dates>());
   learnt.zone = zone_;
   learnt.count = learn_date_count(heading(), column, decimal_mark(column));
   if (heading().kinds[column] != ColumnKind::date && learnt.count == DateCount::none) return learnt;
@@ -55,15 +52,21 @@ TableReader::Dates& TableReader::dates(std::size_t column) const {
   return learnt;
 }
 
+void TableReader::learn_date_order(const DateReadings& readings) const {
+  if (date_order_ != DateOrder::automatic || readings.day_first == readings.month_first || std::exchange(knows_sample_, true)) return;
+  date_order_ = order_in_heading(heading());
+}
+
 double TableReader::sampled_time(std::size_t row, std::size_t column) const {
   const std::string& cell = heading().sample[row][column];
-  if (const auto number = parse_number(cell, decimal_mark(column))) {
+  if (const auto number = cell.find(':') == cell.npos ? parse_number(cell, decimal_mark(column)) : std::nullopt) {
     const DateCount count = date_count(column);
     if (count == DateCount::none) return *number;
     return counted_date(count, *number, cell).value_or(Timestamp{NAN}).seconds;
   }
   if (const auto clock = parse_clock(cell)) return *clock;
   const DateReadings readings = read_date(cell);
+  learn_date_order(readings);
   return readings.in_order(date_order_).value_or(readings.day_first.value_or(NAN));
 }
 
@@ -103,6 +106,7 @@ Timestamp TableReader::written_date(std::size_t column) const {
     fail(column, in_quotes(cell) + " is not a date; write it like 2024-03-01 08:15:00");
   }
   if (std::ranges::count(options_.missing, cell) > 0) return {NAN};
+  learn_date_order(readings);
   DateOrder& order = date_order_;
   if (order == DateOrder::automatic && readings.day_first != readings.month_first) {
     order = readings.proof();

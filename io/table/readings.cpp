@@ -57,36 +57,32 @@ bool may_hold_numbers_later(const TableReader& table, std::size_t column) {
   if (table.kind(column) != ColumnKind::text) return false;
   std::set<std::string_view> words;
   for (const auto& row : table.heading().sample) {
-    if (!parse_number(row[column], table.decimal_mark(column))) words.insert(row[column]);
+    if (!words.contains(row[column]) && !parse_number(row[column], table.decimal_mark(column))) words.insert(row[column]);
+    if (words.size() > kMostWords) return false;
   }
-  return words.size() <= kMostWords;
+  return true;
 }
 
 Gauge::Gauge(const TableReader& table, std::size_t column, std::optional<Status> status)
-    : table_(&table), column_(column), status_(status), unit_(table.units()[column]) {
-  for (const auto& row : table.heading().sample) learn(row[column]);
-}
+    : table_(&table), column_(column), status_(status), unit_(table.units()[column]) {}
 
 Gauge::Gauge(const TableReader& table, const ReadingColumns& columns, std::string_view name,
              std::optional<Status> status)
     : table_(&table),
       column_(columns.value.value_or(0)),
       status_(status),
-      unit_column_(columns.unit) {
-  for (const auto& row : table.heading().sample) {
-    if (row[columns.name.value_or(0)] == name) learn(row[column_]);
-  }
-}
+      unit_column_(columns.unit), name_column_(columns.name), name_(name) {}
 
-void Gauge::learn(std::string_view cell) {
-  double value = 0;
-  if (!parse_plain_number(cell, table_->decimal_mark(column_), value)) return;
-  if (!(std::abs(value) < kLeastOverload) ||
-      (std::abs(value) >= -kCodes[0] &&
-       (is_among(kCodes, value) || is_among(kDoubtfulCodes, value))))
-    return;
-  least_ = std::min(least_, value);
-  most_ = std::max(most_, value);
+// The rows to come help to judge the first. Most tables have no code, and never need this.
+void Gauge::learn_from_sample() {
+  if (std::exchange(knows_sample_, true)) return;
+  for (const auto& row : table_->heading().sample) {
+    double value = 0;
+    if ((name_column_ && row[*name_column_] != name_) || !parse_plain_number(row[column_], table_->decimal_mark(column_), value)) continue;
+    if (!(std::abs(value) < kLeastOverload) || is_among(kCodes, value) || is_among(kDoubtfulCodes, value)) continue;
+    least_ = std::min(least_, value);
+    most_ = std::max(most_, value);
+  }
 }
 
 void Gauge::convert_to(std::string unit) {
@@ -104,14 +100,13 @@ std::string_view Gauge::stated_unit() const {
 std::pair<double, double> Gauge::plain_range() const {
   const std::string_view unit = stated_unit();
   if (status_ || (!unit.empty() && unit != unit_)) return {HUGE_VAL, -HUGE_VAL};
-  // No code is nearer to zero than this.
-  const double safe = -kCodes[0] - 1;
-  return most_ > 0 ? std::pair(std::min(least_, -safe), most_) : std::pair(least_, most_);
+  return {least_, most_};
 }
 
 // Whoever names the codes with `missing` has named them all.
-bool Gauge::is_code(double value) const {
+bool Gauge::is_code(double value) {
   if (!table_->options().missing.empty()) return false;
+  learn_from_sample();
   return value < 0 ? least_ > value / kCodeDistance : most_ > 0 && most_ < value / kCodeDistance;
 }
 
@@ -140,6 +135,7 @@ double Gauge::converted(double value, std::string_view unit) {
 
 // Among measurements, "Open" is a broken thermocouple.
 std::optional<double> Gauge::read_switch(std::string_view text) {
+  learn_from_sample();
   const auto is_bit = [](double value) { return value == 0 || value == 1; };
   if (least_ <= most_ && !(is_bit(least_) && is_bit(most_))) return std::nullopt;
   if (text != state_) {
@@ -216,13 +212,14 @@ std::size_t Gauges::read(double* values) {
   }
   table_->quick_numbers(columns_, values);
   std::size_t lacking = 0;
-  for (std::size_t at = 0; at < plain_.size(); ++at) {
-    if (values[at] >= plain_[at].first && values[at] <= plain_[at].second) continue;
+  const std::span plain = plain_;
+  for (std::size_t at = 0; at < plain.size(); ++at) {
+    if (values[at] >= plain[at].first && values[at] <= plain[at].second) [[likely]] continue;
     values[at] = gauges_[at].read();
     if (std::isnan(values[at])) {
       ++lacking;
     } else {
-      plain_[at] = gauges_[at].plain_range();
+      plain[at] = gauges_[at].plain_range();
     }
   }
   return lacking;

@@ -47,8 +47,8 @@ class Gauge {
   [[nodiscard]] const std::string& first_word() const { return first_word_; }
 
  private:
-  void learn(std::string_view cell);
-  [[nodiscard]] bool is_code(double value) const;
+  void learn_from_sample();
+  bool is_code(double value);
   [[nodiscard]] std::string_view stated_unit() const;
   std::optional<double> reading();
   std::optional<double> read_switch(std::string_view text);
@@ -59,6 +59,9 @@ class Gauge {
   std::size_t column_;
   std::optional<Status> status_;
   Place unit_column_;
+  Place name_column_;
+  std::string name_;
+  bool knows_sample_ = false;
   std::string unit_;
   std::string other_unit_;  ///< The last that was met, and how it converts.
   std::optional<Conversion> conversion_;

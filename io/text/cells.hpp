@@ -8,10 +8,10 @@
 
 namespace fabtrace::io {
 
-/// Whether a raw cell is its own text: ASCII, with no spaces or quotes.
-inline bool is_bare(std::string_view raw) {
-  bool bare = true;
-  for (const char byte : raw) bare &= static_cast<signed char>(byte) > '\'';
+/// Whether a raw cell is its own text: ASCII, with no quotes, and no spaces around it.
+[[gnu::always_inline]] inline bool is_bare(std::string_view raw) {
+  bool bare = !raw.starts_with(' ') && !raw.ends_with(' ');
+  for (const char byte : raw) bare &= static_cast<signed char>(byte) > '\'' || byte == ' ';
   return bare;
 }
 

@@ -197,6 +197,30 @@ DateReadings take_day_and_year(DateScanner& text, int month) {
   return either_order(start ? std::optional(*start + clock.value_or(0)) : std::nullopt);
 }
 
+// "2024-03-01 08:15:00", with a fraction or a Z, is most of all dates, and is worth its own path.
+bool read_iso_date(std::string_view text, DateReadings& readings) {
+  constexpr std::size_t kLength = 19;
+  if (text.size() < kLength || text[4] != '-' || text[7] != '-' || (text[10] != ' ' && text[10] != 'T') || text[13] != ':' || text[16] != ':') return false;
+  bool digits = true;
+  const auto pair = [&](std::size_t at) __attribute__((always_inline)) {
+    const int tens = text[at] - '0';
+    const int ones = text[at + 1] - '0';
+    digits &= tens >= 0 && tens <= 9 && ones >= 0 && ones <= 9;
+    return 10 * tens + ones;
+  };
+  const std::array parts{100 * pair(0) + pair(2), pair(5), pair(8), pair(11), pair(14), pair(17)};
+  const auto [year, month, day, hour, minute, second] = parts;
+  if (!digits || hour > 23 || minute > 59 || second > 59) return false;
+  DateScanner rest(text.substr(kLength));
+  const double seconds = second + (!rest.done() && rest.take(".") ? take_fraction(rest) : 0);
+  const bool local = rest.done() || !rest.take("z");
+  const std::optional<double> start = midnight({year, 4}, month, day);
+  if (!start || !rest.done()) return false;
+  readings.day_first = readings.month_first = *start + (hour * 3600.0 + minute * 60.0 + seconds);
+  readings.local = local;
+  return true;
+}
+
 DateReadings take_calendar_day(DateScanner& text) {
   skip_weekday(text);
   if (const int month = take_month_name(text)) return take_day_and_year(text, month);
@@ -248,8 +272,10 @@ std::optional<double> DateReadings::in_order(DateOrder order) const {
 }
 
 DateReadings read_date(std::string_view text) {
+  DateReadings readings;
+  if (read_iso_date(text, readings)) return readings;
   DateScanner scanner(text);
-  DateReadings readings = take_calendar_day(scanner);
+  readings = take_calendar_day(scanner);
   if (!readings.any() || scanner.done()) return readings;
   scanner.skip(" ,Tt_-:");
   DateScanner ahead = scanner;
@@ -285,6 +311,7 @@ std::optional<double> read_digits(std::string_view text) {
 }
 
 std::optional<double> parse_clock(std::string_view text) {
+  if (text.size() > 4 && text[4] == '-') return std::nullopt;
   DateScanner scanner(text);
   const std::optional<double> seconds = take_clock(scanner, false);
   return scanner.done() ? seconds : std::nullopt;

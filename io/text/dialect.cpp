@@ -179,7 +179,7 @@ struct MarkVotes {
   void count(const SampleCell& cell) {
     constexpr std::size_t kEnoughVotes = 9;
     if (cell.kind != ColumnKind::number || point + comma >= kEnoughVotes ||
-        cell.text.find_first_of(".,") == std::string::npos) {
+        std::ranges::none_of(cell.text, [](char byte) { return byte == '.' || byte == ','; })) {
       return;
     }
     const auto with_point = parse_number(cell.text, '.');
@@ -238,10 +238,12 @@ void warn_of_short_rows(DataRows rows, const Dialect& dialect, const std::string
       source, rows.front().line, longest, dialect.names.size()));
 }
 
-std::vector<std::vector<std::string>> sample_texts(DataRows rows, const Dialect& dialect) {
+std::vector<std::vector<std::string>> sample_texts(std::span<SampleRow> rows, const Dialect& dialect) {
   std::vector<std::vector<std::string>> texts;
-  for (const auto& row : rows) {
-    std::vector<std::string> cells = row.texts();
+  for (SampleRow& row : rows) {
+    std::vector<std::string> cells;
+    cells.reserve(row.cells.size());
+    for (SampleCell& cell : row.cells) cells.push_back(std::move(cell.text));
     if (cells.size() < dialect.least_cells || std::ranges::count(dialect.heading_rows, cells) > 0)
       continue;
     cells.resize(dialect.names.size());
@@ -261,7 +263,7 @@ std::string bare_unit(std::string_view text) {
 
 Dialect learn_dialect(RecordReader& records, const TextOptions& options,
                       const TableSettings& settings) {
-  const Survey seen = look_ahead(records, options, settings.reading);
+  Survey seen = look_ahead(records, options, settings.reading);
   const std::string& source = records.file().name();
   if (seen.sample.rows.empty()) {
     if (records.file().stopped()) throw Cancelled();
@@ -288,7 +290,7 @@ Dialect learn_dialect(RecordReader& records, const TextOptions& options,
           ? decimal_marks(seen.data(), dialect, source, settings.monitor)
           : std::vector(dialect.names.size(), options.decimal == DecimalMark::comma ? ',' : '.');
   dialect.least_cells = least_cells(seen.data(), dialect);
-  dialect.sample = sample_texts(seen.data(), dialect);
+  dialect.sample = sample_texts(std::span(seen.sample.rows).subspan(seen.header.data), dialect);
   return dialect;
 }
 

@@ -28,7 +28,7 @@ bool is_total(std::string_view cell) {
   constexpr std::array<std::string_view, 6> kWords{"total",       "totals", "subtotal",
                                                    "grand total", "sum",    "average"};
   if (cell.ends_with(':')) cell.remove_suffix(1);
-  if (cell.empty() || std::string_view("lLsSmMeE").find(cell.back()) == cell.npos) return false;
+  if (cell.empty() || cell.back() <= '9' || std::string_view("lLsSmMeE").find(cell.back()) == cell.npos) return false;
   return std::ranges::count(kWords, lower_case(cell)) > 0;
 }
 
@@ -119,9 +119,13 @@ class TextSource final : public RowSource {
   }
 
   void numbers(std::span<const std::size_t> columns, double* values) const override {
+    const double* const converted = converted_;
     for (const std::size_t column : columns) {
-      if (!quick_number(column, *values)) *values = NAN;
-      ++values;
+      double value = converted != nullptr ? converted[column] : NAN;
+      if (std::isnan(value)) [[unlikely]] {
+        if (!quick_number(column, value)) value = NAN;
+      }
+      *values++ = value;
     }
   }
 
@@ -168,7 +172,11 @@ class TextSource final : public RowSource {
 
   RowRole role_of_row() {
     if (line() <= dialect_.lines_before_data) return RowRole::passed_over;
-    if (looks_like_no_data() && takes_heading()) return RowRole::passed_over;
+    if (looks_like_no_data()) {
+      if (takes_heading()) return RowRole::passed_over;
+    } else if (is_plainly_data()) {
+      return RowRole::data;
+    }
     if (blank_from(1)) {
       const std::string_view first = text(0);
       if (first == kEndOfHeader) return RowRole::passed_over;
@@ -184,6 +192,12 @@ class TextSource final : public RowSource {
     if (width() > 1 && !lists_sensors_ && is_total(text(0))) return RowRole::remark;
     if (cells_[0].starts_with("# ") && cells_.size() != width()) return RowRole::passed_over;
     return repeats_heading() ? RowRole::passed_over : RowRole::data;
+  }
+
+  // Spares nearly every row the tests that follow.
+  [[nodiscard]] bool is_plainly_data() const {
+    if (width() < 2 || cells_[0].empty() || cells_[1].empty() || !is_bare(cells_[1]) || !is_bare(cells_[0])) return false;
+    return !is_total(cells_[0]) && std::ranges::none_of(dialect_.heading_rows, [this](const auto& row) { return row[0] == cells_[0]; });
   }
 
   [[nodiscard]] bool repeats_heading() const {

@@ -127,6 +127,8 @@ NameAndUnit split_unit(std::string_view name) {
 }
 
 std::optional<Quantity> parse_quantity(std::string_view text, char mark) {
+  // Most text is dismissed by its first letter.
+  if (text.empty() || (text[0] >= 'A' && text[0] <= 'z')) return std::nullopt;
   Quantity quantity;
   for (const auto& [sign, bound] : {std::pair<std::string_view, char>("<=", '<'),
                                     {"<", '<'},

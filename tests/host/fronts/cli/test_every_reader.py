@@ -89,7 +89,7 @@ def read_quality(fabtrace, spell, folder, flags):
 def read_maintenance(fabtrace, spell, folder, flags):
     path = spell(folder / "pm.csv", ["Chamber ID"], [[moment(60), "PM0"], [moment(61), "PM1"]], False)
     found = fabtrace.json("study", traces(spell, folder), "--maintenance", path, "-o", folder / "out", *flags)
-    return [group["requalifications"] for group in found["groups"]]
+    return [group["maintenance"] for group in found["groups"]]
 
 
 def read_moves(fabtrace, spell, folder, flags):
@@ -195,7 +195,7 @@ def test_a_maintenance_of_a_chamber_or_of_a_whole_tool(fabtrace, tmp_path, entry
     data = clean(tmp_path / "a.csv", ["Wafer", "Tool", "Chamber", "x"], rows)
     path = clean(tmp_path / "pm.csv", list(entry), [[moment(120), *entry.values()]])
     found = fabtrace.json("study", data, "--maintenance", path, "-o", tmp_path / "out")
-    assert [group["chamber"] for group in found["groups"] if group["requalifications"]] == chambers
+    assert [group["chamber"] for group in found["groups"] if group["maintenance"]] == chambers
 
 
 def test_open_ends_and_a_mistyped_year_in_a_move_log(fabtrace, tmp_path):
