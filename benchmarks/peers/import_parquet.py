@@ -3,6 +3,8 @@
 import os
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import harness
@@ -46,13 +48,27 @@ def convert_with_pandas(export: Path, output: Path) -> None:
         os.fsync(written.fileno())
 
 
+def time_once(export: Path, output: Path) -> harness.Timing[None]:
+    return harness.timed(lambda: convert_with_pandas(export, output), 1, lambda: None)
+
+
+def time_in_new_processes(export: Path, output: Path) -> harness.Timing[None]:
+    """As a script would run, less the start of the interpreter and its imports."""
+    timings = []
+    for _ in range(1 + REPEATS):
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            timings.append(process.submit(time_once, export, output).result())
+    return min(timings, key=lambda timing: timing.seconds)
+
+
 def compare() -> list[harness.Result]:
     with tempfile.TemporaryDirectory() as folder:
         export, store, plain = (Path(folder, name) for name in ("a.parquet", "a.h5", "plain.h5"))
         write_export(export)
         # Each side is warmed up and repeated without a pause: in a virtual machine, memory that
         # was not in use just before can be several times slower.
-        theirs = harness.timed(lambda: convert_with_pandas(export, plain), REPEATS)
+        again = harness.timed(lambda: convert_with_pandas(export, plain), REPEATS)
+        theirs = time_in_new_processes(export, plain)
         ours = harness.run_program("import", export, "-o", store, repeats=1 + REPEATS)
         with h5py.File(store) as file, h5py.File(plain) as expected:
             assert file["values"].shape == expected["values"].shape
@@ -73,6 +89,8 @@ ours.seconds,
             ours.cpu_seconds,
             theirs.cpu_seconds,
         ),
+        harness.speedup("The same, with pandas in a warm process", ours.seconds, again.seconds),
+        harness.speedup("The same, in CPU seconds", ours.cpu_seconds, again.cpu_seconds),
         harness.Result(
             "Parquet import, memory over 400 MB", megabytes / 400, 1, True, f"{megabytes:.0f} MB"
         ),

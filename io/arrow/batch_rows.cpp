@@ -15,6 +15,9 @@
 namespace fabtrace::io {
 namespace {
 
+/// Are fetched into the cache, since the processor follows too few columns by itself.
+constexpr std::int64_t kRowsAhead = 64;
+
 class BatchRows final : public RowSource {
  public:
   BatchRows(std::unique_ptr<Batches> batches, std::string name, const std::vector<Fact>& constants,
@@ -59,11 +62,9 @@ class BatchRows final : public RowSource {
   }
 
   void numbers(std::span<const std::size_t> columns, double* values) const override {
-    constexpr std::int64_t kRowsAhead = 32;
     const std::int64_t row = row_;
     for (const std::size_t column : columns) {
       if (const double* const stored = doubles_[column]) {
-        // The processor follows too few streams by itself.
         __builtin_prefetch(stored + std::min(row + kRowsAhead, rows_in_batch_));
         *values++ = stored[row];
       } else {
@@ -76,6 +77,35 @@ class BatchRows final : public RowSource {
     if (column >= columns_.size() || !columns_[column].type.is_date()) return std::nullopt;
     return Timestamp{cells_[column].number(row_),
                      columns_[column].type.meaning != ArrowType::Meaning::instant};
+  }
+
+  std::size_t rows_alike(std::span<const std::size_t> steady) const override {
+    std::int64_t until = rows_in_batch_;
+    for (const std::size_t column : steady) {
+      if (column >= spelled_.size()) continue;
+      if (row_ >= spelled_[column].until) spell(column);
+      until = std::min(until, spelled_[column].until);
+    }
+    return until - row_ - 1;
+  }
+
+  void numbers_ahead(std::size_t column, std::size_t count, double* values, std::size_t stride) const override {
+    const std::int64_t first = row_ + 1;
+    const std::int64_t end = first + static_cast<std::int64_t>(count);
+    if (const double* const stored = doubles_[column]) {
+      for (std::int64_t row = first; row < end; ++row, values += stride) {
+        __builtin_prefetch(stored + std::min(row + kRowsAhead, rows_in_batch_));
+        *values = stored[row];
+      }
+      return;
+    }
+    const bool typed = is_numeric(column) || (column < columns_.size() && columns_[column].type.is_date());
+    for (std::int64_t row = first; row < end; ++row, values += stride) *values = typed ? cells_[column].number(row) : NAN;
+  }
+
+  void skip(std::size_t count) override {
+    row_ += static_cast<std::int64_t>(count);
+    line_ += static_cast<std::int64_t>(count);
   }
 
  private:

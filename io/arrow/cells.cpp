@@ -126,6 +126,10 @@ std::int64_t ArrowCells::repeats(std::int64_t row, std::int64_t most) const {
     return count;
   };
   const std::int64_t at = position(row);
+  if (column_->index && column_->index->width == 4 && nullable_.empty()) {
+    const auto entry = [&](std::int64_t ahead) { return stored_at<std::int32_t>(leaf_.array->buffers[1], leaf_.offset + row + ahead); };
+    return while_same([&](std::int64_t ahead) { return entry(ahead) == entry(0); });
+  }
   if (at < 0 || column_->index) {
     return while_same([&](std::int64_t ahead) { return position(row + ahead) == at; });
   }
@@ -135,6 +139,10 @@ std::int64_t ArrowCells::repeats(std::int64_t row, std::int64_t most) const {
   if (column_->type.storage == Storage::bit) {
     const void* const bits = values_->buffers[1];
     return while_same([&](std::int64_t ahead) { return bit_at(bits, at + ahead) == bit_at(bits, at); });
+  }
+  if (column_->type.storage == Storage::integer && column_->type.width == 8) {
+    const auto stored = [&](std::int64_t ahead) { return stored_at<std::int64_t>(values_->buffers[1], at + ahead); };
+    return while_same([&](std::int64_t ahead) { return stored(ahead) == stored(0); });
   }
   const std::string_view held = bytes_at(at);
   return while_same([&](std::int64_t ahead) { return bytes_at(at + ahead) == held; });

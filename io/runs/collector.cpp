@@ -72,6 +72,7 @@ void Collector::add_row(Table& table) {
   table.row[1] = step;
   follow_clock(table, run);
   spool_row(table, run);
+  if (whole) add_rows_alike(table, run);
 }
 
 void Collector::follow_clock(Table& table, CollectedRun& run) {

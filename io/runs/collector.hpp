@@ -37,6 +37,8 @@ class Collector {
   std::int32_t new_field(const std::string& name);
   std::int32_t field_of_sensor(const Table& table, const std::string& name);
   void add_row(Table& table);
+  void add_rows_alike(Table& table, CollectedRun& run);
+  std::size_t time_rows_alike(Table& table, const CollectedRun& run, std::size_t count);
   bool read_key(Table& table);
   bool read_reading(Table& table);
   std::int32_t read_step(Table& table);
@@ -44,7 +46,7 @@ class Collector {
   [[nodiscard]] bool starts_again(const CollectedRun& run, const Table& table) const;
   [[nodiscard]] static bool comes_back(const CollectedRun& run, const Table& table);
   void follow_clock(Table& table, CollectedRun& run);
-  void read_description(Table& table, CollectedRun& run, bool earliest);
+  void read_description(Table& table, CollectedRun& run, bool earliest, std::size_t rows = 1);
   void spool_row(Table& table, CollectedRun& run);
 
   const ReadOptions& options_;

@@ -16,7 +16,8 @@ namespace {
 constexpr std::size_t kMetadataStride = 16;
 
 bool update(std::string& held, std::string_view text) {
-  if (held == text) return false;
+  // Labels are a few bytes long, too few to be worth a call of memcmp.
+  if (std::ranges::equal(held, text, [](char one, char other) { return one == other; })) return false;
   held = text;
   return true;
 }
@@ -93,7 +94,7 @@ std::int32_t Collector::read_step(Table& table) {
 }
 
 // A run is described by its earliest row, wherever that stands, and blanks by any other row.
-void Collector::read_description(Table& table, CollectedRun& run, bool earliest) {
+void Collector::read_description(Table& table, CollectedRun& run, bool earliest, std::size_t rows) {
   if (table.plan.start && (earliest || !run.info.start)) {
     double start = table.plan.start->read().seconds;
     if (table.moment.time_of_day && std::fmod(start, kDay) == 0) start += table.moment.seconds;
@@ -103,7 +104,7 @@ void Collector::read_description(Table& table, CollectedRun& run, bool earliest)
   }
   run.info.meta.resize(meta_count_);
   const std::optional<Status>& status = table.plan.statuses[table.plan.readings.value.value_or(0)];
-  const bool check = earliest || run.rows % kMetadataStride == 1;
+  const bool check = earliest || (run.rows + kMetadataStride - 2) % kMetadataStride + rows >= kMetadataStride;
   for (const std::size_t column : table.meta_columns) {
     Field& field = all_.fields[table.fields[column]];
     std::string& held = run.info.meta[field.meta_index];

@@ -116,6 +116,7 @@ void Collector::open_layout(Table& table) {
     }
   }
   table.row.resize(layout.stride());
+  table.steady = table.steady_columns();
 }
 
 void Collector::close_layout(Table& table) {

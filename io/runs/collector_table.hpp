@@ -34,6 +34,13 @@ struct Collector::Table {
   std::int32_t step = kNoStep;
   std::string scratch;
 
+  std::vector<std::size_t> steady;
+  std::vector<double> block;  ///< Rows that were read ahead.
+  std::size_t reach = 1;      ///< How many to try next.
+
+  /// Those whose text says what a row belongs to.
+  [[nodiscard]] std::vector<std::size_t> steady_columns() const;
+
   /// The time, step and sensor of the current row.
   [[nodiscard]] std::array<double, 3> opening() const {
     return {moment.seconds, double(step), plan.readings.value ? row[kRowLead] : 0};

@@ -24,6 +24,7 @@ bool sample_mostly(const TableReader& table, std::size_t column, Holds holds) {
     if (is_missing_word(sample[row][column])) continue;
     ++filled;
     holding += holds(row, sample[row][column]) ? 1 : 0;
+    if (10 * (filled - holding) > sample.size()) return false;
   }
   return filled > 0 && 10 * holding >= 9 * filled;
 }
@@ -162,7 +163,7 @@ Moment Clock::read_alone() const {
   if (unit_ || (numeric_ && table.date_count(column_) == DateCount::none)) {
     std::optional<double> seconds = table.try_number(column_);
     if (seconds) {
-      seconds = unit_ && *unit_ != 1 ? *seconds * *unit_ : epoch_seconds(*seconds);
+      seconds = in_seconds(*seconds);
     } else if (const auto quantity =
                    parse_quantity(table.text(column_), table.decimal_mark(column_))) {
       if (const auto unit = seconds_in(quantity->unit)) seconds = quantity->value * *unit;
@@ -178,6 +179,27 @@ Moment Clock::read_alone() const {
   const double seconds = table.to_utc(time, column_);
   return {std::abs(seconds) > kLargestReading ? NAN : seconds, seconds >= kLeastEpoch,
           time.local && table.options().zone.empty()};
+}
+
+bool Clock::read_ahead(std::size_t count, double* seconds, std::size_t stride) const {
+  const TableReader& table = *table_;
+  const bool typed = table.is_typed_date(column_);
+  const bool plain = typed ? !unit_ && table.options().zone.empty()
+                           : numeric_ && (unit_ || table.date_count(column_) == DateCount::none);
+  if (!plain || day_ || fraction_) return false;
+  table.numbers_ahead(column_, count, seconds, stride);
+  for (std::size_t at = 0; at < count * stride; at += stride) {
+    if (!typed) {
+      seconds[at] = in_seconds(seconds[at]);
+    } else if (!(seconds[at] >= kLeastEpoch) || is_placeholder_date(seconds[at], 0)) {
+      seconds[at] = NAN;
+    }
+  }
+  return true;
+}
+
+double Clock::in_seconds(double count) const {
+  return unit_ && *unit_ != 1 ? count * *unit_ : epoch_seconds(count);
 }
 
 std::string Clock::text() const {

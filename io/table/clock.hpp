@@ -28,6 +28,8 @@ class Clock {
 
   /// Of the current row; NaN if it has none. Throws BadRow for what is no time.
   [[nodiscard]] Moment read() const;
+  /// The seconds of rows that are alike, if read() would take them as they stand.
+  bool read_ahead(std::size_t count, double* seconds, std::size_t stride) const;
   /// As the row has it.
   [[nodiscard]] std::string text() const;
 
@@ -44,6 +46,7 @@ class Clock {
   void find_fraction();
   [[nodiscard]] Moment read_alone() const;
   [[nodiscard]] double fraction() const;
+  [[nodiscard]] double in_seconds(double count) const;
 
   const TableReader* table_;
   std::size_t column_;

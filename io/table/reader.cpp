@@ -23,9 +23,9 @@ bool holds_quantities(const Heading& heading, std::size_t column, char mark) {
   bool measured = false;
   for (const auto& row : heading.sample) {
     const std::string& cell = row[column];
-    if (is_missing_word(cell)) continue;
     const auto quantity = parse_quantity(cell, mark);
-    lead += quantity ? 1 : -1;
+    lead += quantity ? 1 : is_missing_word(cell) ? 0 : -1;
+    if (-2 * lead > std::ssize(heading.sample)) return false;
     if (!quantity) continue;
     if (quantity->unit.size() > 1) different.insert(cell);
     measured = measured || quantity->bound != 0 || cell.find_first_of(" .,") != cell.npos;
@@ -104,6 +104,15 @@ void TableReader::quick_numbers(std::span<const std::size_t> columns, double* va
   source_->numbers(columns, values);
   for (const double sentinel : sentinels_) {
     std::replace(values, values + columns.size(), sentinel, double{NAN});
+  }
+}
+
+void TableReader::numbers_ahead(std::size_t column, std::size_t count, double* values, std::size_t stride) const {
+  source_->numbers_ahead(column, count, values, stride);
+  for (const double sentinel : sentinels_) {
+    for (std::size_t at = 0; at < count * stride; at += stride) {
+      if (values[at] == sentinel) values[at] = NAN;
+    }
   }
 }
 

@@ -24,6 +24,8 @@ class AmbiguousDate : public InputError {
   using InputError::InputError;
 };
 
+struct DateReadings;
+
 using Place = std::optional<std::size_t>;  ///< Of a column that a table may lack.
 
 /// Reads the rows of any source, and gives their cells a meaning.
@@ -60,6 +62,9 @@ class TableReader {
   [[nodiscard]] std::size_t empty_rows_before() const { return source_->empty_rows_before(); }
   [[nodiscard]] std::string_view text(std::size_t column) const { return source_->text(column); }
   [[nodiscard]] InputFile input() const { return source_->input(); }
+  [[nodiscard]] std::size_t rows_alike(std::span<const std::size_t> steady) const { return source_->rows_alike(steady); }
+  void numbers_ahead(std::size_t column, std::size_t count, double* values, std::size_t stride) const;
+  void skip(std::size_t count) { source_->skip(count); }
 
   /// Whether the cell is empty, NaN, infinite, "N/A" or the like, or one of TextOptions::missing.
   [[nodiscard]] bool missing(std::size_t column) const;
@@ -97,6 +102,7 @@ class TableReader {
   };
 
   Dates& dates(std::size_t column) const;
+  void learn_date_order(const DateReadings& readings) const;
   [[nodiscard]] bool is_reading(double value) const;
   [[nodiscard]] Timestamp written_date(std::size_t column) const;
   [[nodiscard]] Timestamp in_named_zone(double local, std::string_view zone,
@@ -109,6 +115,7 @@ class TableReader {
   std::optional<Zone> zone_;
   mutable std::vector<std::unique_ptr<Dates>> dates_;  ///< Learnt when a column is first so read.
   mutable DateOrder date_order_;
+  mutable bool knows_sample_ = false;  ///< As far as the order of dates goes.
   mutable Notes notes_;
 };
 

@@ -16,11 +16,16 @@ struct ClockStyle {
   double unit = 1;  ///< Seconds in one count, for a counter that overflows.
 };
 
-enum class Mend { none, newest_first, summer_time, wraps, restarts };
+enum class Mend { none, summer_time, wraps, restarts };
+
+struct Mended {
+  Mend mend = Mend::none;
+  bool newest_first = false;
+};
 
 /// Takes the times of one series in the order of its rows. If the clock's own habits explain all
 /// its jumps, they are taken out. Times that are newest first stay so. `steps` may be empty.
-Mend mend_times(std::span<double> times, std::span<const std::int32_t> steps,
+Mended mend_times(std::span<double> times, std::span<const std::int32_t> steps,
                 const ClockStyle& style);
 
 /// `where` is such as: in run "W1".
@@ -38,12 +43,16 @@ class StrayDates {
  public:
   /// Of the table's current row.
   void add(double date, const TableReader& table, std::size_t column) {
-    if (date >= current_from_ && date < current_from_ + kMonth) {
+    if (is_current(date)) {
       ++current_->count;
     } else if (std::isfinite(date)) {
       open_month(date, table, column);
     }
   }
+
+  /// Whether it is in the month of the last. Many such can be added at once.
+  [[nodiscard]] bool is_current(double date) const { return date >= current_from_ && date < current_from_ + kMonth; }
+  void add_current(std::size_t count) { current_->count += static_cast<std::int64_t>(count); }
 
   /// Where the others are. The strays are noted, with what the caller does about them.
   DateRange judge(Notes& notes, std::string_view consequence) const;

@@ -7,6 +7,7 @@
 #include <arrow/record_batch.h>
 #include <parquet/arrow/reader.h>
 #include <parquet/exception.h>
+#include <parquet/metadata.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -21,6 +22,26 @@ namespace {
 constexpr std::int64_t kValuesInBatch = 1 << 18;
 constexpr std::int64_t kLeastRowsInBatch = 128;
 constexpr std::int64_t kReadAtOnce = 1 << 16;
+
+/// Such a column is quicker as numbers into a dictionary, which is copied for each batch.
+bool has_few_strings(const parquet::FileMetaData& file, int column) {
+  constexpr std::int64_t kLargestChunk = 1 << 18;
+  const parquet::ColumnDescriptor& described = *file.schema()->Column(column);
+  if (!described.logical_type()->is_string() || described.max_repetition_level() > 0) return false;
+  for (int group = 0; group < file.num_row_groups(); ++group) {
+    const auto chunk = file.RowGroup(group)->ColumnChunk(column);
+    const auto only_indices = [](const parquet::PageEncodingStats& pages) {
+      return pages.page_type == parquet::PageType::DICTIONARY_PAGE ||
+             pages.encoding == parquet::Encoding::RLE_DICTIONARY ||
+             pages.encoding == parquet::Encoding::PLAIN_DICTIONARY;
+    };
+    if (!chunk->has_dictionary_page() || chunk->total_uncompressed_size() > kLargestChunk ||
+        !std::ranges::all_of(chunk->encoding_stats(), only_indices)) {
+      return false;
+    }
+  }
+  return true;
+}
 
 class ParquetBatches {
  public:
@@ -44,6 +65,9 @@ class ParquetBatches {
       batching.set_pre_buffer(false);
       batching.set_batch_size(
           std::max(kValuesInBatch / std::max(metadata->num_columns(), 1), kLeastRowsInBatch));
+      for (int column = 0; column < metadata->num_columns(); ++column) {
+        batching.set_read_dictionary(column, has_few_strings(*metadata, column));
+      }
       // Spark's timestamps, whose open ends in the year 9999 would overflow as nanoseconds.
       batching.set_coerce_int96_timestamp_unit(arrow::TimeUnit::MICRO);
       ARROW_ASSIGN_OR_RAISE(file_, builder.memory_pool(&capped_)->properties(batching)->Build());

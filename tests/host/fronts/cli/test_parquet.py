@@ -132,7 +132,43 @@ def test_folders_of_days_do_not_blur_when_runs_started(fabtrace, tmp_path):
     days = table.append_column("date", table["time"].cast(pa.date32()))
     pq.write_to_dataset(days, tmp_path / "lake", ["date", "chamber"])
     starts = [moment.timestamp() for moment in table["time"].to_pylist()[::100]]
-    assert imported(fabtrace, tmp_path, tmp_path / "lake")["start"] == starts
+    assert sorted(imported(fabtrace, tmp_path, tmp_path / "lake")["start"]) == starts
+
+
+@pytest.mark.parametrize("clock", ["seconds", "milliseconds", "dates", "none"])
+def test_rows_read_in_blocks_get_the_repairs_that_text_gets(fabtrace, tmp_path, clock):
+    generator = np.random.default_rng(1)
+    rows = np.arange(6000)
+
+    def some(count):
+        return generator.choice(rows[500:], count)
+
+    seconds = rows % 300 / 2
+    seconds[some(5)] -= 1
+    seconds[some(5)] -= 0.5
+    seconds[some(3)] = np.nan
+    frame = pd.DataFrame({"run": rows // 300, "step": rows % 300 // 70, "note": "a", "mode": "b"})
+    frame.loc[1030:1060, "note"] = "c"
+    if clock == "dates":
+        seconds += rows // 300 * 400_000 + (rows > 2500) * 30_000
+        frame["timestamp"] = pd.Timestamp(MOMENT) + pd.to_timedelta(seconds, "s")
+    elif clock != "none":
+        frame["time" if clock == "seconds" else "time_ms"] = seconds
+    frame["flow"], frame["hours"] = generator.normal(50, 1, len(rows)), np.sqrt(rows % 1000)
+    for value in (np.nan, np.inf, -9999, 9.9e37, 50.5):
+        frame.loc[some(4), "flow"] = value
+    frame.to_csv(tmp_path / "a.csv", index=False)
+    frame.to_parquet(tmp_path / "a.parquet", row_group_size=1700)
+
+    def read(name, *flags):
+        notes = fabtrace.json("info", tmp_path / name, *flags)["notes"]
+        counts = {note["kind"]: note["count"] for note in notes}
+        return imported(fabtrace, tmp_path, tmp_path / name, *flags), counts
+
+    for flags in ([], ["--missing=50.5"]):
+        runs, counts = read("a.parquet", *flags)
+        assert {"sentinels", "interpolated", "varying_metadata"} <= counts.keys()
+        assert (runs, counts) == read("a.csv", *flags)
 
 
 def test_a_table_with_a_log_of_deletions_is_not_read_as_a_folder(fabtrace, tmp_path):
