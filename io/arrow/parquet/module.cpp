@@ -21,7 +21,7 @@ namespace {
 /// A batch that stays in the cache while it is turned into rows.
 constexpr std::int64_t kValuesInBatch = 1 << 18;
 constexpr std::int64_t kLeastRowsInBatch = 128;
-constexpr std::int64_t kReadAtOnce = 1 << 16;
+constexpr std::int64_t kReadAtOnce = 1 << 14;
 
 /// Such a column is quicker as numbers into a dictionary, which is copied for each batch.
 bool has_few_strings(const parquet::FileMetaData& file, int column) {
