@@ -20,11 +20,12 @@ class FeatureReader {
  public:
   FeatureReader(const std::filesystem::path& file, const ReadOptions& options, FeatureUse use)
       : options_(options),
-        table_(
-            with_facts(with_one_clock(open_source(file, options.text, {.monitor = options.monitor}),
-                                      options),
-                       options, false),
-            options.text),
+        table_(with_facts(with_one_clock(with_one_date(open_source(file, options.text,
+                                                                   {.monitor = options.monitor}),
+                                                       options),
+                                         options),
+                          options, false),
+               options.text),
         filter_(options.where) {
     filter_.open(table_);
     layout_ = feature_layout(table_, options, filter_, use);

@@ -31,7 +31,8 @@ Collector::Collector(const ReadOptions& options, std::size_t spool_memory) : opt
 }
 
 void Collector::add(std::unique_ptr<RowSource> source) {
-  source = with_one_clock(with_scans_in_rows(std::move(source), options_), options_);
+  source = with_one_clock(with_one_date(with_scans_in_rows(std::move(source), options_), options_),
+                          options_);
   TableReader rows(with_facts(std::move(source), options_, true), options_.text);
   if (rows.next()) {
     if (all_.tables.empty()) all_.roles = guess_roles(rows, options_);
@@ -69,6 +70,7 @@ void Collector::add_row(Table& table) {
   if (readings && !read_reading(table)) return;
   const bool whole = !readings && table.gauges.read(&table.row[kRowLead]) == 0;
   const std::int32_t step = plan.step ? read_step(table) : kNoStep;
+  if (table.run >= 0 && is_dated_anew(all_.runs[table.run], table)) table.run = -1;
   if (table.run < 0) table.run = find_run(table);
   CollectedRun& run = all_.runs[last_run_ = table.run];
   run.has_step = run.has_step || step != kNoStep;
@@ -129,7 +131,12 @@ void Collector::spool_row(Table& table, CollectedRun& run) {
   all_.spool->append(table.row);
 }
 
-// Whether an id that had its run starts its clock anew, with other runs between.
+bool Collector::is_dated_anew(const CollectedRun& run, const Table& table) {
+  return table.moment.seconds < run.previous && table.plan.start && run.info.start &&
+         table.plan.start->read().seconds > *run.info.start;
+}
+
+// Whether an id that had its run starts its clock anew.
 bool Collector::comes_back(const CollectedRun& run, const Table& table) {
   /// So many rows in order are no accident of rows in any order.
   constexpr std::size_t kRowsInOrder = 10;
@@ -177,7 +184,8 @@ std::int32_t Collector::find_run(const Table& table) {
     const CollectedRun& earlier = all_.runs[found];
     if (all_.tables[earlier.stretches.back().table].file != files_) {
       if (starts_again(earlier, table)) found = fresh;
-    } else if (found != last_run_ && comes_back(earlier, table)) {
+    } else if ((found != last_run_ || is_dated_anew(earlier, table)) &&
+               comes_back(earlier, table)) {
       note_return(all_.notes, key.id);
       found = fresh;
     }

@@ -43,6 +43,7 @@ class Collector {
   std::int32_t find_run(const Table& table);
   [[nodiscard]] bool starts_again(const CollectedRun& run, const Table& table) const;
   [[nodiscard]] static bool comes_back(const CollectedRun& run, const Table& table);
+  [[nodiscard]] static bool is_dated_anew(const CollectedRun& run, const Table& table);
   void follow_clock(Table& table, CollectedRun& run);
   void read_description(Table& table, CollectedRun& run, bool earliest);
   void spool_row(Table& table, CollectedRun& run);

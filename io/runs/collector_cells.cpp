@@ -17,7 +17,8 @@ constexpr std::size_t kMetadataStride = 16;
 
 bool update(std::string& held, std::string_view text) {
   // Labels are a few bytes long, too few to be worth a call of memcmp.
-  if (std::ranges::equal(held, text, [](char one, char other) { return one == other; })) return false;
+  if (std::ranges::equal(held, text, [](char one, char other) { return one == other; }))
+    return false;
   held = text;
   return true;
 }
@@ -103,7 +104,8 @@ void Collector::read_description(Table& table, CollectedRun& run, bool earliest)
     if (!std::isnan(start)) run.info.start = start;
   }
   run.info.meta.resize(meta_count_);
-  const std::optional<Status>& status = table.plan.statuses[table.plan.readings.value.value_or(0)];
+  const std::size_t value = table.plan.readings.value.value_or(0);
+  const std::optional<Status>& status = table.plan.statuses[value];
   const bool check = earliest || run.rows % kMetadataStride == 1;
   for (const std::size_t column : table.meta_columns) {
     Field& field = all_.fields[table.fields[column]];
@@ -111,7 +113,8 @@ void Collector::read_description(Table& table, CollectedRun& run, bool earliest)
     // A valve may open for one sample.
     if (!check && !held.empty() && (field.varies || table.plan.uses[column] != Use::either))
       continue;
-    if (status && status->column() == column && status->is_bad(table.rows)) continue;
+    if (status && status->column() == column && status->trust(table.rows, value) == Trust::bad)
+      continue;
     const std::string_view text = table.rows.text(column);
     if (text.empty() || text == held) continue;
     field.varies = field.varies || !held.empty();

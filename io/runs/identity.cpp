@@ -64,7 +64,8 @@ bool only_summer_time_disorders(Collected& collected) {
     starts.push_back(*run.info.start);
   }
   const auto fall = std::ranges::is_sorted_until(starts) - starts.begin();
-  if (fall == std::ssize(starts) || mend_times(starts, {}, {true, true}).mend != Mend::summer_time ||
+  if (fall == std::ssize(starts) ||
+      mend_times(starts, {}, {true, true}).mend != Mend::summer_time ||
       !std::ranges::is_sorted(starts))
     return false;
   note_mend(collected.notes, Mend::summer_time,

@@ -110,8 +110,10 @@ class Guesser {
     const auto is_date = [this](std::size_t column) {
       return table_.kind(column) == ColumnKind::date;
     };
-    offer("time", columns.time,
-          finder_.first_free([&](auto column) { return is_date(column) && moves(column); }));
+    offer("time", columns.time, finder_.first_free([&](std::size_t column) {
+      const Movement own = is_date(column) ? movement_of(table_, column, keys_) : Movement();
+      return own.rises + own.falls > 0;
+    }));
     if (!columns.time.empty()) return;
     offer("start", columns.start, finder_.free(Role::time, is_date));
     // The short names first.
@@ -120,6 +122,8 @@ class Guesser {
         return table_.names()[column].size() <= longest && is_unnamed_clock(table_, column, keys_);
       }));
     }
+    offer("time", columns.time,
+          finder_.first_free([&](auto column) { return is_date(column) && moves(column); }));
     const Place doubtful = finder_.first_free([this](std::size_t column) {
       const std::string stem = split_time_unit(table_.names()[column]).stem;
       return table_.kind(column) == ColumnKind::number &&
@@ -258,6 +262,11 @@ ColumnPlan plan_columns(const TableReader& table, const Roles& roles) {
   plan.lot = if_present(roles.lot, Use::metadata);
   plan.tool = if_present(roles.tool, Use::metadata);
   plan.statuses = find_statuses(finder, plan.readings.value);
+  if (const Place column = plan.readings.value ? Place() : find_status_of_rows(finder, plan.run)) {
+    for (auto& status : plan.statuses) {
+      if (!status) status.emplace(table, *column);
+    }
+  }
   for (const auto& status : plan.statuses) {
     if (status && !find_name(roles.labels, heading.names[status->column()]))
       plan.uses[status->column()] = Use::none;

@@ -97,7 +97,8 @@ void mend_clock(Collected& collected, CollectedRun& run, DateRange plausible) {
   }
   if (clock.times != written) run = part_of(collected, run, clock.times, {});
   note_mend(collected.notes, found, "in run " + in_quotes(run.info.id));
-  if ((found == Mend::none || run.newest_first) && !collected.tables[run.stretches.front().table].readings) {
+  if ((found == Mend::none || run.newest_first) &&
+      !collected.tables[run.stretches.front().table].readings) {
     collected.notes.add("rows_out_of_order", run.steps_back,
                         "rows out of order, and sorted by time, first at " + run.first_step_back);
   }

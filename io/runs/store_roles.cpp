@@ -111,6 +111,9 @@ void keep_sensors(RunCatalog& catalog, const std::vector<std::size_t>& sensors) 
 
 RunSource with_roles(const RunSource& store, const ReadOptions& options) {
   const ColumnRoles& columns = options.columns;
+  if (!options.hold.empty())
+    options.monitor.warn(spelled(
+        "the gaps of a store were filled when it was imported, so `hold` has no effect on it"));
   std::vector<std::string> labels = label_columns(options);
   labels.insert(labels.end(), columns.meta.begin(), columns.meta.end());
   std::ranges::move(key_parts(store.catalog().sensors, columns.chamber),

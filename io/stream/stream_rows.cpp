@@ -17,9 +17,11 @@ Source open_live(const StreamSettings& settings, Reading reading, const Monitor&
                             .where = settings.where};
   Source source = open_source(settings.path, settings.text, {reading, monitor});
   // A state from before such files were understood follows their columns as they stand.
-  const auto is_clock = [](const std::string& name) { return name_key(name).ends_with("time"); };
+  const auto is_clock = [](const std::string& name) {
+    return name_key(name).ends_with("time") || is_named_as(Role::calendar, name);
+  };
   if (std::ranges::none_of(settings.resumed, is_clock))
-    source = with_one_clock(std::move(source), options);
+    source = with_one_clock(with_one_date(std::move(source), options), options);
   return with_facts(std::move(source), options, false);
 }
 

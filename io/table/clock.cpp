@@ -43,7 +43,24 @@ bool holds_days(const TableReader& table, std::size_t column) {
          });
 }
 
+// A spreadsheet's time of day that has lost its format: long fractions, which are tenths of a
+// second when taken as days.
+bool holds_day_fractions(const TableReader& table, std::size_t column) {
+  bool long_fraction = false;
+  const auto is_fraction = [&](std::size_t row, const std::string&) {
+    const double days = table.sampled_time(row, column);
+    long_fraction = long_fraction || std::abs(std::remainder(days, 1e-5)) > 1e-9;
+    return days >= 0 && days < 1 && std::abs(std::remainder(days * kDay, 0.1)) < 0.005;
+  };
+  return table.kind(column) == ColumnKind::number && table.heading().sample.size() > 2 &&
+         is_named_as(Role::time_of_day, table.names()[column]) &&
+         split_unit(table.names()[column]).unit.empty() && table.units()[column].empty() &&
+         table.sampled_time(0, column) > 0 && sample_mostly(table, column, is_fraction) &&
+         long_fraction;
+}
+
 bool holds_times_of_day(const TableReader& table, std::size_t column) {
+  if (holds_day_fractions(table, column)) return true;
   return !split_time_unit(table.names()[column]).seconds &&
          sample_mostly(table, column, [](std::size_t, const std::string& cell) {
            return read_time_of_day(cell).value_or(kDay) < kDay;
@@ -72,7 +89,9 @@ Clock::Clock(const TableReader& table, std::size_t column, std::optional<double>
     if (!unit_) unit_ = split_time_unit(table.names()[column]).seconds;
   }
   find_other_half();
-  if (day_ || table.kind(column) == ColumnKind::date) find_fraction();
+  day_fractions_ = holds_day_fractions(table, time_of_day_.value_or(column));
+  if (day_ || table.kind(column) == ColumnKind::date || table.date_count(column) != DateCount::none)
+    find_fraction();
 }
 
 void Clock::find_other_half() {
@@ -133,6 +152,13 @@ double Clock::fraction() const {
   return std::abs(count) <= kLargestReading ? count * fraction_unit_ : 0;
 }
 
+std::optional<double> Clock::time_of_day(std::string_view text) const {
+  if (!day_fractions_) return read_time_of_day(text);
+  const auto days = parse_number(text, table_->decimal_mark(time_of_day_.value_or(column_)));
+  return days && *days >= 0 && *days <= 1 ? std::optional(std::round(*days * kDay * 10) / 10)
+                                          : std::nullopt;
+}
+
 Moment Clock::read() const {
   if (!day_ || !time_of_day_) {
     Moment moment = read_alone();
@@ -140,7 +166,7 @@ Moment Clock::read() const {
     return moment;
   }
   const TableReader& table = *table_;
-  const std::optional<double> clock = read_time_of_day(table.text(*time_of_day_));
+  const std::optional<double> clock = time_of_day(table.text(*time_of_day_));
   if (!clock && !table.missing(*time_of_day_)) {
     table.fail(*time_of_day_, in_quotes(table.text(*time_of_day_)) +
                                   " is not a time of day; write it like 08:15:00");
@@ -156,8 +182,9 @@ Moment Clock::read() const {
 
 Moment Clock::read_alone() const {
   const TableReader& table = *table_;
-  if (!numeric_) {
-    if (const auto clock = parse_clock(table.text(column_)))
+  if (!numeric_ || day_fractions_) {
+    const std::string_view text = table.text(column_);
+    if (const auto clock = day_fractions_ ? time_of_day(text) : parse_clock(text))
       return {.seconds = *clock, .time_of_day = true};
   }
   if (unit_ || (numeric_ && table.date_count(column_) == DateCount::none)) {
@@ -194,8 +221,7 @@ bool Clock::is_newest_first() const {
   double before = NAN;
   for (std::size_t row = 0; row < table_->heading().sample.size(); ++row) {
     double time = table_->sampled_time(row, day_.value_or(column_));
-    if (time_of_day_)
-      time += read_time_of_day(table_->heading().sample[row][*time_of_day_]).value_or(0);
+    if (time_of_day_) time += time_of_day(table_->heading().sample[row][*time_of_day_]).value_or(0);
     moves.rises += time > before ? 1 : 0;
     moves.falls += time < before ? 1 : 0;
     before = time;

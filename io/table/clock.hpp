@@ -43,11 +43,13 @@ class Clock {
   void find_other_half();
   void find_fraction();
   [[nodiscard]] Moment read_alone() const;
+  [[nodiscard]] std::optional<double> time_of_day(std::string_view text) const;
   [[nodiscard]] double fraction() const;
 
   const TableReader* table_;
   std::size_t column_;
   bool numeric_;
+  bool day_fractions_ = false;
   std::optional<double> unit_;
   Place day_;  ///< Both or neither.
   Place time_of_day_;

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/table/roles.hpp"
+#include "io/table/clock.hpp"
 #include "io/table/source_view.hpp"
 #include "io/text/cells.hpp"
 #include "io/text/dates.hpp"
@@ -30,10 +30,13 @@ std::optional<std::string> owner_of_clock(const std::string& name) {
   return std::nullopt;
 }
 
-bool keeps_rising(const RowSource& source, std::size_t column) {
+// The first and the last time of the sample, if the column behaves like a clock.
+std::optional<std::pair<double, double>> span_of_clock(const RowSource& source,
+                                                       std::size_t column) {
   std::size_t rises = 0;
   std::size_t others = 0;
   double before = NAN;
+  std::pair<double, double> span{NAN, NAN};
   for (const auto& row : source.heading().sample) {
     const std::string& cell = row[column];
     const DateReadings date = read_date(cell);
@@ -42,32 +45,50 @@ bool keeps_rising(const RowSource& source, std::size_t column) {
                                 date.day_first.value_or(date.month_first.value_or(NAN))));
     if (!std::isnan(time) && !std::isnan(before)) ++(time > before ? rises : others);
     before = time;
+    span = {std::fmin(span.first, time), std::fmax(span.second, time)};
   }
   // It may start again with each run.
-  return rises >= 2 * others;
+  return rises >= 2 * others ? std::optional(span) : std::nullopt;
+}
+
+// Named alike and of about the same times: "Timestamp" and "Time" are two views of one clock, and
+// "RF Time" beside "Time" is a counter.
+bool are_fellow_clocks(const RowSource& source, std::size_t one, std::size_t other) {
+  const Heading& heading = source.heading();
+  const auto first = span_of_clock(source, one);
+  const auto second = span_of_clock(source, other);
+  if (!first || !second || heading.kinds[one] != heading.kinds[other] ||
+      (owner_of_clock(heading.names[one]) == "") != (owner_of_clock(heading.names[other]) == ""))
+    return false;
+  const double reach = std::max({first->second - first->first, second->second - second->first,
+                                 kDay * double(first->first > kLeastEpoch)});
+  return !(std::abs(first->first - second->first) > reach);
 }
 
 std::vector<ClockPair> find_clock_pairs(const RowSource& source) {
   const Heading& heading = source.heading();
   std::vector<ClockPair> pairs;
-  if (std::ranges::count_if(heading.names, [](auto& name) { return owner_of_clock(name).has_value(); }) < 2) return pairs;
+  if (std::ranges::count_if(heading.names,
+                            [](auto& name) { return owner_of_clock(name).has_value(); }) < 2)
+    return pairs;
   std::size_t clocks = 0;
   for (std::size_t time = 0; time + 1 < heading.names.size(); ++time) {
     const auto owner = owner_of_clock(heading.names[time]);
-    if (!owner || heading.kinds[time] == ColumnKind::text || !keeps_rising(source, time)) continue;
+    if (!owner || heading.kinds[time] == ColumnKind::text || !span_of_clock(source, time)) continue;
     const std::size_t before = pairs.size();
     for (std::size_t value = time + 1; value < heading.names.size(); ++value) {
       const std::string& name = heading.names[value];
-      const bool its_own = owner->empty() || split_time_unit(name).stem.starts_with(*owner);
+      const std::string stem = split_time_unit(name).stem;
+      const bool its_own =
+          owner->empty() || stem == *owner || stem == *owner + "value" || stem == *owner + "valuey";
       if (!its_own || owner_of_clock(name)) break;
       const bool labels = is_named_as(Role::run, name) || is_named_as(Role::step, name) ||
                           heading.kinds[value] == ColumnKind::text ||
                           heading.kinds[value] == ColumnKind::date;
       if (!labels) pairs.push_back({time, value});
     }
-    // "Time" and "Timestamp" are two views of one clock.
     const bool like_the_first =
-        pairs.size() > before && heading.kinds[time] == heading.kinds[pairs[0].time];
+        pairs.size() > before && are_fellow_clocks(source, pairs[0].time, time);
     clocks += like_the_first ? 1 : 0;
     if (!like_the_first) pairs.resize(before);
   }

@@ -60,7 +60,8 @@ bool has_fractions_of_days(const std::vector<CountedCell>& cells, bool may_be_se
 DateCount learn_date_count(const Heading& heading, std::size_t column, char mark) {
   std::vector<CountedCell> cells;
   for (const auto& row : heading.sample) {
-    const auto number = row[column].find(':') == std::string::npos ? parse_number(row[column], mark) : std::nullopt;
+    const auto number =
+        row[column].find(':') == std::string::npos ? parse_number(row[column], mark) : std::nullopt;
     if (number && *number > 0) cells.push_back({*number, row[column]});
   }
   if (cells.empty() || cells[cells.size() / 2].number < kLeastCount) return DateCount::none;

@@ -31,7 +31,9 @@ std::optional<double> stated_interval(const Heading& heading) {
     const bool clock = heading.kinds[column] == ColumnKind::date || stem == "t" ||
                        stem == "xvalue" || stem.find("time") != stem.npos ||
                        rank_in(Role::time, stem);
-    if (clock && heading.kinds[column] != ColumnKind::empty && heading.kinds[column] != ColumnKind::text) return std::nullopt;
+    if (clock && heading.kinds[column] != ColumnKind::empty &&
+        heading.kinds[column] != ColumnKind::text)
+      return std::nullopt;
   }
   for (const Fact& fact : heading.facts) {
     const auto [stem, unit] = split_time_unit(fact.name);

@@ -79,10 +79,15 @@ std::optional<std::string> time_of_scan(std::string_view name) {
 bool has_scans_in_columns(const RowSource& source) {
   const Heading& heading = source.heading();
   if (heading.names.size() < 3 || heading.sample.size() < 2 ||
-      !is_named_as(Role::spectral_axis, heading.names[0]) ||
+
       std::ranges::count(heading.kinds, ColumnKind::number) < std::ssize(heading.kinds)) {
     return false;
   }
+  // With no name in the corner, only a unit of time shows what the columns are.
+  const auto scan = parse_quantity(heading.names[1], '.');
+  if (!is_named_as(Role::spectral_axis, heading.names[0]) &&
+      !(heading.names[0] == "column1" && scan && seconds_in(scan->unit)))
+    return false;
   std::vector<double> axis;
   for (const auto& row : heading.sample)
     axis.push_back(parse_number(row[0], source.decimal_mark(0)).value_or(0));

@@ -32,7 +32,7 @@ DateOrder order_in_heading(const Heading& heading) {
 
 TableReader::Dates& TableReader::dates(std::size_t column) const {
   if (dates_[column]) return *dates_[column];
-    Dates& learnt = *(dates_[column] = std::make_unique<Dates>());
+  Dates& learnt = *(dates_[column] = std::make_unique<Dates>());
   learnt.zone = zone_;
   learnt.count = learn_date_count(heading(), column, decimal_mark(column));
   if (heading().kinds[column] != ColumnKind::date && learnt.count == DateCount::none) return learnt;
@@ -42,7 +42,8 @@ TableReader::Dates& TableReader::dates(std::size_t column) const {
     if (!std::isnan(time) && !is_placeholder_date(time, NAN)) seen.push_back(time);
   }
   int lead_of_falls = 0;
-  for (std::size_t at = 1; at < seen.size(); ++at) lead_of_falls += int{seen[at] < seen[at - 1]} - int{seen[at] > seen[at - 1]};
+  for (std::size_t at = 1; at < seen.size(); ++at)
+    lead_of_falls += int{seen[at] < seen[at - 1]} - int{seen[at] > seen[at - 1]};
   if (learnt.zone && lead_of_falls > 0) learnt.zone->expect_newest_first();
   std::ranges::sort(seen);
   // Zero dates may be most of a column, and yet not all of it.
@@ -53,13 +54,16 @@ TableReader::Dates& TableReader::dates(std::size_t column) const {
 }
 
 void TableReader::learn_date_order(const DateReadings& readings) const {
-  if (date_order_ != DateOrder::automatic || readings.day_first == readings.month_first || std::exchange(knows_sample_, true)) return;
+  if (date_order_ != DateOrder::automatic || readings.day_first == readings.month_first ||
+      std::exchange(knows_sample_, true))
+    return;
   date_order_ = order_in_heading(heading());
 }
 
 double TableReader::sampled_time(std::size_t row, std::size_t column) const {
   const std::string& cell = heading().sample[row][column];
-  if (const auto number = cell.find(':') == cell.npos ? parse_number(cell, decimal_mark(column)) : std::nullopt) {
+  if (const auto number =
+          cell.find(':') == cell.npos ? parse_number(cell, decimal_mark(column)) : std::nullopt) {
     const DateCount count = date_count(column);
     if (count == DateCount::none) return *number;
     return counted_date(count, *number, cell).value_or(Timestamp{NAN}).seconds;

@@ -57,7 +57,8 @@ bool may_hold_numbers_later(const TableReader& table, std::size_t column) {
   if (table.kind(column) != ColumnKind::text) return false;
   std::set<std::string_view> words;
   for (const auto& row : table.heading().sample) {
-    if (!words.contains(row[column]) && !parse_number(row[column], table.decimal_mark(column))) words.insert(row[column]);
+    if (!words.contains(row[column]) && !parse_number(row[column], table.decimal_mark(column)))
+      words.insert(row[column]);
     if (words.size() > kMostWords) return false;
   }
   return true;
@@ -71,15 +72,21 @@ Gauge::Gauge(const TableReader& table, const ReadingColumns& columns, std::strin
     : table_(&table),
       column_(columns.value.value_or(0)),
       status_(status),
-      unit_column_(columns.unit), name_column_(columns.name), name_(name) {}
+      unit_column_(columns.unit),
+      name_column_(columns.name),
+      name_(name) {}
 
 // The rows to come help to judge the first. Most tables have no code, and never need this.
 void Gauge::learn_from_sample() {
   if (std::exchange(knows_sample_, true)) return;
   for (const auto& row : table_->heading().sample) {
     double value = 0;
-    if ((name_column_ && row[*name_column_] != name_) || !parse_plain_number(row[column_], table_->decimal_mark(column_), value)) continue;
-    if (!(std::abs(value) < kLeastOverload) || is_among(kCodes, value) || is_among(kDoubtfulCodes, value)) continue;
+    if ((name_column_ && row[*name_column_] != name_) ||
+        !parse_plain_number(row[column_], table_->decimal_mark(column_), value))
+      continue;
+    if (!(std::abs(value) < kLeastOverload) || is_among(kCodes, value) ||
+        is_among(kDoubtfulCodes, value))
+      continue;
     least_ = std::min(least_, value);
     most_ = std::max(most_, value);
   }
@@ -150,12 +157,16 @@ std::optional<double> Gauge::read_switch(std::string_view text) {
 
 std::optional<double> Gauge::reading() {
   const TableReader& table = *table_;
-  if (status_ && status_->is_bad(table)) {
-    table.notes().add_one("bad_status", [&] {
-      return fmt::format("readings with a bad status, read as no value, such as {} at {}",
-                         in_quotes(table.text(status_->column())), table.place(status_->column()));
+  if (const Trust trust = status_ ? status_->trust(table, column_) : Trust::good;
+      trust != Trust::good) {
+    const bool bad = trust == Trust::bad;
+    table.notes().add_one(bad ? "bad_status" : "doubtful_status", [&, column = status_->column()] {
+      return fmt::format("readings with {}, such as {} at {}",
+                         spelled(bad ? "a bad status, read as no value"
+                                     : "a doubtful status, kept unless `missing` names it"),
+                         in_quotes(table.text(column)), table.place(column));
     });
-    return NAN;
+    if (bad) return NAN;
   }
   if (!state_.empty() && table.text(column_) == state_) return read_switch(state_);
   const std::optional<double> number = table.try_number(column_);
@@ -214,7 +225,8 @@ std::size_t Gauges::read(double* values) {
   std::size_t lacking = 0;
   const std::span plain = plain_;
   for (std::size_t at = 0; at < plain.size(); ++at) {
-    if (values[at] >= plain[at].first && values[at] <= plain[at].second) [[likely]] continue;
+    if (values[at] >= plain[at].first && values[at] <= plain[at].second) [[likely]]
+      continue;
     values[at] = gauges_[at].read();
     if (std::isnan(values[at])) {
       ++lacking;

@@ -15,6 +15,9 @@ using Source = std::unique_ptr<RowSource>;
 /// "Temp Time, Temp, Press Time, Press" becomes one row per reading.
 Source with_one_clock(Source source, const ReadOptions& options);
 
+/// "Year, Month, Day, Hour, Minute, Second" becomes one column.
+Source with_one_date(Source source, const ReadOptions& options);
+
 /// A row for each wavelength and a column for each scan become a row for each scan.
 Source with_scans_in_rows(Source source, const ReadOptions& options);
 

@@ -51,7 +51,9 @@ constexpr RoleNames kRoleNames[] = {
     {Role::time_of_day, "time timeofday uhrzeit zeit heure hora 時刻 時間 时间 시간"},
     {Role::fraction,
      "millitm ms msec msecs milli millis millisec millisecond milliseconds us usec microsecond "
-     "microseconds"},
+     "microseconds ns nsec nsecs nanos nanoseconds"},
+    {Role::calendar,
+     "year yr yyyy month mon mo day dd hour hours hr hh minute minutes min second seconds sec ss"},
     {Role::sensor_name,
      "sensor sensorname sensorid parameter parametername param tag tagname variable signal channel "
      "svid varname variablename paramname signalname channelname svname"},
@@ -103,7 +105,11 @@ constexpr RoleNames kRoleNames[] = {
     {Role::route, "route routeid"},
     {Role::updated, "updated updatetime validfrom"}};
 
-std::string role_key(std::string_view name) { return name_key(split_unit(name).name); }
+std::string role_key(std::string_view name) {
+  // Some loggers mark their header as a comment.
+  if (name.starts_with(';') || name.starts_with('#')) name.remove_prefix(1);
+  return name_key(split_unit(name).name);
+}
 
 bool describes_runs(Role role) {
   return role == Role::run || role == Role::lot || role == Role::carrier || role == Role::chamber ||

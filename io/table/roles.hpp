@@ -29,6 +29,7 @@ enum class Role {
   day,
   time_of_day,
   fraction,
+  calendar,
   sensor_name,
   other_sensor_name,
   value,

@@ -31,7 +31,8 @@ ColumnKind cell_kind(std::string_view text, const TextOptions& options) {
     return std::isfinite(value) ? ColumnKind::number : ColumnKind::empty;
   }
   if (is_missing_word(text)) return ColumnKind::empty;
-  if (text.find(':') != text.npos) return read_date(text).any() || parse_clock(text) ? ColumnKind::date : ColumnKind::text;
+  if (text.find(':') != text.npos)
+    return read_date(text).any() || parse_clock(text) ? ColumnKind::date : ColumnKind::text;
   if (parse_number(text, '.') || parse_number(text, ',')) return ColumnKind::number;
   if (const auto limit = parse_quantity(text, '.'); limit && limit->bound != 0)
     return ColumnKind::number;

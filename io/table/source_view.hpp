@@ -31,6 +31,7 @@ class SourceView : public RowSource {
 
   explicit SourceView(Source inner) : inner_(std::move(inner)) {
     heading_.source = inner_->heading().source;
+    heading_.facts = inner_->heading().facts;
   }
 
   /// Returns its place.

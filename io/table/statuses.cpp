@@ -39,7 +39,8 @@ bool is_fault_word(std::string_view text) {
                              [&key](const std::string& word) { return key.starts_with(word); });
 }
 
-Status::Status(const TableReader& table, std::size_t column) : column_(column) {
+Status::Status(const TableReader& table, std::size_t column)
+    : column_(column), may_be_state_(name_key(table.names()[column]).ends_with("status")) {
   std::map<double, std::size_t> counts;
   for (const auto& row : table.heading().sample) {
     if (const auto code = parse_number(row[column], '.'); code && std::isfinite(*code))
@@ -56,20 +57,42 @@ Status::Status(const TableReader& table, std::size_t column) : column_(column) {
   }
 }
 
-bool Status::is_bad(const TableReader& table) const {
+Trust Status::trust(const TableReader& table, std::size_t value) const {
   const std::string_view text = table.text(column_);
-  if (text.empty() || text == "Good" || text == "192") return false;
+  if (text.empty() || text == "Good" || text == "192") return Trust::good;
+  if (std::ranges::count(table.options().missing, text) > 0 || is_fault_word(text))
+    return Trust::bad;
+  // A code that is not known is bad if its reading is the zero that loggers fill in.
+  const auto unclear = [&] {
+    return table.try_number(value) == 0.0 ? Trust::bad : Trust::doubtful;
+  };
   if (const auto code = parse_number(text, '.')) {
     constexpr double kOpcUaBad = 0x1p31;
-    if (*code >= kOpcUaBad || *code < 0) return true;
-    if (is_opc_good(*code) || std::isnan(*code)) return false;
-    return codes_ == Codes::opc ? *code < kOpcUncertain
-                                : (*code == 0) == (codes_ == Codes::zero_is_bad);
+    if (*code >= kOpcUaBad || *code < 0) return Trust::bad;
+    if (is_opc_good(*code) || std::isnan(*code)) return Trust::good;
+    if (codes_ == Codes::opc) return *code < kOpcUncertain ? Trust::bad : Trust::doubtful;
+    if ((*code == 0) == (codes_ == Codes::zero_is_good)) return Trust::good;
+    return may_be_state_ ? unclear() : Trust::bad;
   }
   const std::string word = lower_case(text);
-  return is_fault_word(text) || word.starts_with("0x8") ||
-         (word == "false" && !name_key(table.names()[column_]).ends_with("status")) ||
-         std::ranges::count(table.options().missing, text) > 0;
+  if (word.starts_with("0x8") || (word == "false" && !may_be_state_)) return Trust::bad;
+  const bool good = word.starts_with("good") || word == "ok" || word == "valid" || word == "true" ||
+                    word == "normal" || word.find_first_not_of("0x") == word.npos ||
+                    is_missing_word(text);
+  return good ? Trust::good : word.starts_with("uncertain") ? Trust::doubtful : unclear();
+}
+
+Place find_status_of_rows(const RoleFinder& finder, std::span<const std::size_t> run) {
+  return finder.free(Role::status, [&](std::size_t column) {
+    const auto& sample = finder.table().heading().sample;
+    return std::ranges::adjacent_find(sample, [&](const auto& one, const auto& next) {
+             const std::string before = lower_case(one[column]);
+             return (before.starts_with("good") || before == "ok") &&
+                    lower_case(next[column]).starts_with("bad") &&
+                    std::ranges::all_of(run,
+                                        [&](std::size_t part) { return one[part] == next[part]; });
+           }) != sample.end();
+  });
 }
 
 std::vector<std::optional<Status>> find_statuses(RoleFinder& finder, Place value) {
@@ -81,7 +104,15 @@ std::vector<std::optional<Status>> find_statuses(RoleFinder& finder, Place value
   const Place single = value ? value : finder.free(Role::value);
   if (single) {
     Place status = finder.free(Role::status, qualities);
-    if (!status && value) status = finder.free(Role::status);
+    if (!status && value)
+      status = finder.free(Role::status, [&table](std::size_t column) {
+        // "Running" on every row is no quality.
+        return table.kind(column) != ColumnKind::text ||
+               std::ranges::any_of(table.heading().sample, [column](const auto& row) {
+                 return row[column].empty() || lower_case(row[column]) == "true" ||
+                        row[column].starts_with("0x");
+               });
+      });
     if (status && finder.take(status)) statuses[*single].emplace(table, *status);
   }
   for (std::size_t column = 0; column < width && !value; ++column) {

@@ -123,7 +123,7 @@ class Mender {
 }  // namespace
 
 Mended mend_times(std::span<double> times, std::span<const std::int32_t> steps,
-                const ClockStyle& style) {
+                  const ClockStyle& style) {
   std::vector<double> rises;
   std::size_t falls = 0;
   for (std::size_t at = 1; at < times.size(); ++at) {

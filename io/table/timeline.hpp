@@ -26,7 +26,7 @@ struct Mended {
 /// Takes the times of one series in the order of its rows. If the clock's own habits explain all
 /// its jumps, they are taken out. Times that are newest first stay so. `steps` may be empty.
 Mended mend_times(std::span<double> times, std::span<const std::int32_t> steps,
-                const ClockStyle& style);
+                  const ClockStyle& style);
 
 /// `where` is such as: in run "W1".
 void note_mend(Notes& notes, Mend mend, const std::string& where);

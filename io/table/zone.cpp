@@ -29,9 +29,11 @@ double Zone::to_utc(double local) {
     const double later = local - static_cast<double>(info.second.offset.count());
     // A reading from another day says nothing.
     const bool near = std::abs(previous_ - utc) < 3 * (later - utc);
-    if (falling_ ? !near || later <= previous_ + kDisorder : near && utc < previous_ - kDisorder) utc = later;
+    if (falling_ ? !near || later <= previous_ + kDisorder : near && utc < previous_ - kDisorder)
+      utc = later;
   }
-  if (info.result != date::local_info::ambiguous && std::islessgreater(utc, previous_)) falling_ = utc < previous_;
+  if (info.result != date::local_info::ambiguous && std::islessgreater(utc, previous_))
+    falling_ = utc < previous_;
   return previous_ = utc;
 }
 

@@ -74,7 +74,8 @@ std::string with_narrow_digits(std::string_view text) {
 }
 
 std::size_t leading_digits(std::string_view text) {
-  return std::ranges::find_if(text, [](char byte) { return byte < '0' || byte > '9'; }) - text.begin();
+  return std::ranges::find_if(text, [](char byte) { return byte < '0' || byte > '9'; }) -
+         text.begin();
 }
 
 bool take_thousands_separator(std::string_view& text, char mark) {

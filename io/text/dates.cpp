@@ -200,7 +200,9 @@ DateReadings take_day_and_year(DateScanner& text, int month) {
 // "2024-03-01 08:15:00", with a fraction or a Z, is most of all dates, and is worth its own path.
 bool read_iso_date(std::string_view text, DateReadings& readings) {
   constexpr std::size_t kLength = 19;
-  if (text.size() < kLength || text[4] != '-' || text[7] != '-' || (text[10] != ' ' && text[10] != 'T') || text[13] != ':' || text[16] != ':') return false;
+  if (text.size() < kLength || text[4] != '-' || text[7] != '-' ||
+      (text[10] != ' ' && text[10] != 'T') || text[13] != ':' || text[16] != ':')
+    return false;
   bool digits = true;
   const auto pair = [&](std::size_t at) __attribute__((always_inline)) {
     const int tens = text[at] - '0';
@@ -313,8 +315,13 @@ std::optional<double> read_digits(std::string_view text) {
 std::optional<double> parse_clock(std::string_view text) {
   if (text.size() > 4 && text[4] == '-') return std::nullopt;
   DateScanner scanner(text);
+  DateScanner after_days = scanner;
+  const Digits days = after_days.digits(4);
+  const bool has_days = days.count > 0 && after_days.take(" day");
+  if (has_days) (scanner = after_days).skip("s, ");
   const std::optional<double> seconds = take_clock(scanner, false);
-  return scanner.done() ? seconds : std::nullopt;
+  if (!seconds || !scanner.done()) return std::nullopt;
+  return *seconds + (has_days ? days.value * kDay : 0);
 }
 
 double epoch_seconds(double count) {

@@ -29,7 +29,7 @@ DateReadings read_date(std::string_view text);
 /// From nothing but digits: YYYYMMDD, with hhmm, ss and hundredths or thousandths, or YYMMDDhhmmss.
 std::optional<double> read_digits(std::string_view text);
 
-/// Seconds, from a time of day or a duration such as "13:05:02.5" or "1:05 PM".
+/// Seconds, from a time of day or a duration such as "13:05:02.5", "1:05 PM" or "2 days 01:00:00".
 std::optional<double> parse_clock(std::string_view text);
 
 /// A count of seconds, or of milli-, micro- or nanoseconds if it is too large for that.

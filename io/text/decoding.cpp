@@ -209,8 +209,8 @@ std::unique_ptr<ByteStream> decoded(FileBytes& file, const std::string& encoding
   const auto is_control = [](unsigned char byte) {
     return byte > 0 && byte < 0x1A && (byte < '\t' || byte > '\r');
   };
-  if (head.starts_with('\0') ||
-      (head.find('\0') != head.npos && std::ranges::any_of(head, is_control))) {
+  const bool has_text = head.find_first_not_of('\0') != head.npos;
+  if (head.find('\0') != head.npos && (!has_text || std::ranges::any_of(head, is_control))) {
     throw InputError(file.name() + " is not a text table: it holds binary data; export it as CSV");
   }
   return bytes;

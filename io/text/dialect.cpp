@@ -42,11 +42,11 @@ void gather_facts(Survey& seen) {
   if (seen.facts.empty() || seen.header.names.empty()) return;
   const std::size_t width = rows[seen.header.first].cells.size();
   std::vector<Fact> later = seen.facts;
-  const auto gone = std::ranges::remove_if(
+  const auto gone = std::remove_if(
       rows.begin() + std::ptrdiff_t(seen.header.data), rows.end(), [&](const SampleRow& row) {
         return row.cells[0].kind == ColumnKind::text && update_facts(later, row.texts(), width);
       });
-  rows.erase(gone.begin(), gone.end());
+  rows.erase(gone, rows.end());
 }
 
 Survey survey(const RecordReader& records, const TextOptions& options) {
@@ -238,7 +238,8 @@ void warn_of_short_rows(DataRows rows, const Dialect& dialect, const std::string
       source, rows.front().line, longest, dialect.names.size()));
 }
 
-std::vector<std::vector<std::string>> sample_texts(std::span<SampleRow> rows, const Dialect& dialect) {
+std::vector<std::vector<std::string>> sample_texts(std::span<SampleRow> rows,
+                                                   const Dialect& dialect) {
   std::vector<std::vector<std::string>> texts;
   for (SampleRow& row : rows) {
     std::vector<std::string> cells;

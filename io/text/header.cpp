@@ -164,8 +164,8 @@ void find_other_lines(const std::vector<SampleRow>& rows, const DataShape& shape
   const auto could_name = [&](std::size_t row) {
     const SampleRow& line = rows[row];
     const RowFit fit = fit_of(line, shape);
-    return !line.has_value() && line.cells.size() == width && fit.words > 0 && fit.names > 1 && !fit.is_units() &&
-           !line.cells[0].text.ends_with(':');
+    return !line.has_value() && line.cells.size() == width && fit.words > 0 && fit.names > 1 &&
+           !fit.is_units() && !line.cells[0].text.ends_with(':');
   };
   const std::size_t found = header.first;
   std::optional<std::size_t> other_words;

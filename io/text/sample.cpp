@@ -95,8 +95,14 @@ Sample sample_rows(std::string_view text, bool last, char delimiter, const TextO
     for (const std::string_view raw : cells) {
       const std::string_view cell = cell_text(raw, scratch, sample.recoded);
       const std::size_t column = row.cells.size();
-      const SampleCell* above = !sample.rows.empty() && column < sample.rows.back().cells.size() ? &sample.rows.back().cells[column] : nullptr;
-      row.cells.push_back({std::string(cell), above != nullptr && above->kind != ColumnKind::number && above->text == cell ? above->kind : cell_kind(cell, options)});
+      const SampleCell* above = !sample.rows.empty() && column < sample.rows.back().cells.size()
+                                    ? &sample.rows.back().cells[column]
+                                    : nullptr;
+      row.cells.push_back({std::string(cell), above != nullptr &&
+                                                      above->kind != ColumnKind::number &&
+                                                      above->text == cell
+                                                  ? above->kind
+                                                  : cell_kind(cell, options)});
     }
     if (std::ranges::any_of(row.cells, [](const auto& cell) { return !cell.text.empty(); })) {
       sample.rows.push_back(std::move(row));

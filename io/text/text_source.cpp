@@ -28,7 +28,9 @@ bool is_total(std::string_view cell) {
   constexpr std::array<std::string_view, 6> kWords{"total",       "totals", "subtotal",
                                                    "grand total", "sum",    "average"};
   if (cell.ends_with(':')) cell.remove_suffix(1);
-  if (cell.empty() || cell.back() <= '9' || std::string_view("lLsSmMeE").find(cell.back()) == cell.npos) return false;
+  if (cell.empty() || cell.back() <= '9' ||
+      std::string_view("lLsSmMeE").find(cell.back()) == cell.npos)
+    return false;
   return std::ranges::count(kWords, lower_case(cell)) > 0;
 }
 
@@ -196,8 +198,12 @@ class TextSource final : public RowSource {
 
   // Spares nearly every row the tests that follow.
   [[nodiscard]] bool is_plainly_data() const {
-    if (width() < 2 || cells_[0].empty() || cells_[1].empty() || !is_bare(cells_[1]) || !is_bare(cells_[0])) return false;
-    return !is_total(cells_[0]) && std::ranges::none_of(dialect_.heading_rows, [this](const auto& row) { return row[0] == cells_[0]; });
+    if (width() < 2 || cells_[0].empty() || cells_[1].empty() || !is_bare(cells_[1]) ||
+        !is_bare(cells_[0]))
+      return false;
+    return !is_total(cells_[0]) &&
+           std::ranges::none_of(dialect_.heading_rows,
+                                [this](const auto& row) { return row[0] == cells_[0]; });
   }
 
   [[nodiscard]] bool repeats_heading() const {

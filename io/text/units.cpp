@@ -20,7 +20,7 @@ struct Unit {
 
 constexpr double kTorr = 101325.0 / 760;
 constexpr Unit kUnits[] = {
-    {"time", "ns,nsec,nanos,nanosecond,nanoseconds", 1e-9},
+    {"time", "ns,nsec,nsecs,nanos,nanosecond,nanoseconds", 1e-9},
     {"time", "us,µs,μs,usec,µsec,micros,microsec,microsecond,microseconds", 1e-6},
     {"time", "ms,msec,msecs,millis,millisec,millisecs,millisecond,milliseconds", 1e-3},
     {"time", "s,sec,secs,second,seconds,sek,sekunden,秒,초"},

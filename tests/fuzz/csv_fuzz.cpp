@@ -6,7 +6,11 @@
 #include <cstdlib>
 #include <set>
 
+#include "fabtrace/changes.hpp"
+#include "fabtrace/maintenance.hpp"
+#include "fabtrace/move_log.hpp"
 #include "io/runs/collector.hpp"
+#include "io/stream/stream_input.hpp"
 
 namespace {
 
@@ -43,8 +47,7 @@ void check_promises(const RunSet& runs) {
 }
 
 // A form feed starts another file.
-void read_as_runs(std::string_view text) {
-  const ReadOptions options;
+void read_as_runs(std::string_view text, const ReadOptions& options) {
   io::Collector collector(options, 0);
   for (std::size_t from = 0; from < text.size();) {
     const std::size_t to = std::min(text.find('\f', from), text.size());
@@ -54,19 +57,32 @@ void read_as_runs(std::string_view text) {
   check_promises(io::finish_runs(std::move(collector.collected()), options).load_all());
 }
 
-void read_as_stream(std::string_view text) {
-  io::TableReader table(file_holding(text), {}, {io::Reading::live});
-  for (bool more = true; more;) {
-    try {
-      more = table.next();
-      for (std::size_t column = 0; more && column < table.names().size(); ++column) {
-        const bool date = table.kind(column) == io::ColumnKind::date;
-        insist(!std::isinf(date ? table.date(column) : table.number(column)));
-      }
-    } catch (const io::BadRow&) {
-      continue;
-    }
+void read_as_stream(std::string_view text, const ReadOptions& options) {
+  io::StreamInput input({.path = file_holding(text), .text = options.text, .hold = options.hold});
+  while (input.next()) {
+    insist(input.values().size() == input.names().size());
+    insist(std::ranges::none_of(input.values(), [](double value) { return std::isinf(value); }));
+    insist(input.seconds_per_row().value_or(1) > 0);
   }
+}
+
+void read_as_features(std::string_view text, const ReadOptions& options) {
+  for (const FeatureTable& table : read_features(file_holding(text), options).tables) {
+    for (const Feature& feature : table.features)
+      insist(feature.values.size() == table.runs.size());
+  }
+  const FeatureTable quality = read_quality(file_holding(text));
+  insist(quality.features[0].values.size() == quality.runs.size());
+}
+
+void read_as_moves(std::string_view text, const ReadOptions& options) {
+  const MoveLog log = read_move_log({file_holding(text)}, {.text = options.text});
+  insist(log.end.size() == log.size() && log.lot.codes.size() == log.size());
+}
+
+void read_as_maintenance(std::string_view text, const ReadOptions& options) {
+  for (const Maintenance& one : read_maintenance(file_holding(text), options.text))
+    insist(std::isfinite(one.date));
 }
 
 }  // namespace
@@ -74,10 +90,16 @@ void read_as_stream(std::string_view text) {
 // Any bytes give either an InputError or runs that keep the promises of RunSet.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   const std::string_view text(reinterpret_cast<const char*>(data), size);
-  try {
-    (size % 4 == 0 ? read_as_stream : read_as_runs)(text);
-  } catch (const InputError& refusal) {
-    insist(*refusal.what() != '\0');
+  ReadOptions options;
+  if (size % 2 == 0) options.text.zone = "Europe/Berlin";
+  if (size % 3 == 0) options.hold = {"all"};
+  for (const auto read :
+       {read_as_runs, read_as_stream, read_as_features, read_as_moves, read_as_maintenance}) {
+    try {
+      read(text, options);
+    } catch (const InputError& refusal) {
+      insist(*refusal.what() != '\0');
+    }
   }
   return 0;
 }

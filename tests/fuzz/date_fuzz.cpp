@@ -3,12 +3,18 @@
 #include <cstdlib>
 
 #include "io/text/dates.hpp"
+#include "io/text/units.hpp"
 
 // Whatever is read as a date must survive being written and read again.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace fabtrace;
   const std::string_view text(reinterpret_cast<const char*>(data), size);
   if (const auto clock = io::parse_clock(text); clock && !(*clock >= 0)) std::abort();
+  if (const auto date = io::read_digits(text); date && !std::isfinite(*date)) std::abort();
+  if (const auto unit = io::split_time_unit(text).seconds; unit && !(*unit > 0)) std::abort();
+  if (const auto quantity = io::parse_quantity(text, '.');
+      quantity && !quantity->unit.empty() && !io::conversion(quantity->unit, quantity->unit))
+    std::abort();
   for (const auto order : {DateOrder::automatic, DateOrder::day_first, DateOrder::month_first}) {
     const auto seconds = parse_date(text, order);
     if (!seconds) continue;

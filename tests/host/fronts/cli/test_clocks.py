@@ -30,6 +30,9 @@ DATES = {
     "three_columns": ("Date,Time,ms", lambda m: f"{m:%d.%m.%Y,%H:%M:%S},{m.microsecond // 1000}"),
     "digit_columns": ("Date,Time,msec", lambda m: f"{m:%Y%m%d,%H%M%S},{m.microsecond // 1000}"),
     "short_secs": ("Time,Millitm", lambda m: f"{m:%y%m%d%H%M%S},{m.microsecond // 1000}"),
+    "six_columns": ("Year,Month,Day,Hour,Min,Sec", lambda m: f"{m:%Y,%-m,%-d,%-H,%-M,%-S.%f}"),
+    "nanoseconds": ("secs,nsecs", lambda m: f"{int(m.timestamp())},{m.microsecond * 1000}"),
+    "day_and_fraction": ("Date,Time", lambda m: f"{int(days(m))},{days(m) % 1:.9f}"),
     "chinese": ("Time", lambda m: f"{m:%Y/%m/%d} 上午 {m:%I:%M:%S.%f}"),
     "abbreviation": ("Time", lambda m: f"{m + timedelta(hours=9):%Y-%m-%d %H:%M:%S.%f} KST"),
     "zone_name": ("Time", lambda m: f"{m - timedelta(hours=4):%F %T.%f} America/New_York"),
@@ -62,6 +65,10 @@ def test_dates_in_any_form(imported, form):
 def test_a_unit_in_the_name(imported, header, seconds):
     times = imported(trace(header, [0, 2, 4, 6])).runs["r"]["time"]
     assert times == pytest.approx([0, 2 * seconds, 4 * seconds, 6 * seconds])
+
+
+def test_a_duration_as_pandas_writes_it(imported):
+    assert imported(trace("Time", ["0 days 23:59:59", "1 days 00:00:01.500000"])).runs["r"]["time"] == [0, 2.5]
 
 
 def test_seconds_since_midnight_are_no_day_numbers(imported):

@@ -30,9 +30,8 @@ def write(path, header, rows):
     return path
 
 
-def clean(path, names, rows, filtered=True):
+def clean(path, names, rows, _filtered=True):
     """Each row opens with its time."""
-    del filtered
     return write(path, ["Timestamp", *names], [[row[0].isoformat(), *row[1:]] for row in rows])
 
 

@@ -89,6 +89,12 @@ def test_a_clock_for_each_sensor(imported, header):
     assert values(imported([header, *rows]), "a") == {"a": list(range(9)), "b": list(range(0, 90, 10))}
 
 
+@pytest.mark.parametrize("header", ["Time,a,RF Time,RF Power", "Time,a,Timestamp,b"])
+def test_a_counter_or_a_second_view_is_no_clock_of_a_sensor(imported, header):
+    store = imported([header, *(f"{at},1,{5000 + at},{at * at}" for at in range(5))])
+    assert store.runs["a"][header.split(",")[-1]] == [0, 1, 4, 9, 16]
+
+
 def test_a_value_logged_on_change_is_held_into_the_next_run(fabtrace, imported):
     lines = ["run,time,tag,value", "r,0,set,5", "r,7,set,9"]
     lines += [f"{run},{at},flow,{at}" for run in "rs" for at in range(12)]
@@ -143,6 +149,11 @@ def test_a_wafer_returns_on_an_elapsed_clock_but_a_pause_is_no_return(imported):
     assert imported(["run,time,x", *paused]).ids == ["a"]
 
 
+def test_a_wafer_with_a_later_date_is_another_run(imported):
+    rows = [f"a,2024-06-0{day},{at},1" for day in (1, 2) for at in range(2)]
+    assert imported(["run,start,time,x", *rows]).ids == ["a", "a#2"]
+
+
 def test_tags_that_differ_by_punctuation(imported):
     tags = ["Z1_2", "Z12", "V-", "V", "RF Fwd", "RF_Fwd"]
     lines = ["run,time,tag,value", *(f"r,0,{tag},{at}" for at, tag in enumerate(tags))]
@@ -161,6 +172,9 @@ def test_a_reading_with_a_bad_status_is_missing(imported, name, good, bad):
 
 
 def test_a_status_beside_its_sensor_and_a_label_that_is_none(imported):
+    assert values(imported(["run,a,Status", "r,7,Good", "r,0,Bad", "r,7,Good"])) == {"a": [7] * 3}
+    doubted = imported(["run,time,tag,value,quality", "r,0,a,7,Good", "r,1,a,8,Uncertain"])
+    assert (values(doubted), doubted.notes["doubtful_status"]) == ({"a": [7, 8]}, 1)
     lines = ["run,a,a Quality,b,Quality", "r,7,192,1,Bad", "r,0,0,2,Bad", "r,7,192,3,Bad"]
     assert values(imported(lines)) == {"a": [7, 7, 7], "b": [1, 2, 3]}
 
