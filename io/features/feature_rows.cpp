@@ -66,7 +66,9 @@ class FeatureReader {
                    cell(layout_.carrier), cell(layout_.slot), cell(layout_.chamber.tool)};
     row.chamber = key_text(table_, layout_.chamber.parts, scratch);
     row.recipe = cell(layout_.recipe);
-    if (layout_.clock) row.time = layout_.clock->read();
+    if (layout_.clock)
+      row.time =
+          options_.columns.start.empty() ? layout_.clock->read() : layout_.clock->read_dated();
     if (layout_.clock && row.time.absolute)
       dates_.add(row.time.seconds, table_, layout_.clock->column());
     return row;

@@ -38,7 +38,7 @@ std::vector<MaintenanceRow> read_maintenance_rows(TableReader& table) {
   StrayDates dates;
   std::vector<MaintenanceRow> rows;
   while (table.next()) {
-    const double when = clock.read().seconds;
+    const double when = clock.read_dated().seconds;
     if (table.missing(*date))
       table.fail(*date, "the date is missing; fill it in or remove the row");
     // One that has not ended is noted for its date.

@@ -172,7 +172,7 @@ class MoveReader {
 
   bool take_event(const io::TableReader& table, std::size_t column, const io::Clock& clock) {
     const auto event = io::move_event(table.text(column));
-    if (event && !std::isnan(clock.read().seconds)) {
+    if (event && !std::isnan(clock.read_dated().seconds)) {
       events_.push_back(*event);
       return true;
     }
@@ -190,7 +190,7 @@ class MoveReader {
       const io::Place column = layout.columns[index];
       std::optional<io::LabelWriter>& writer = writers_[index];
       if (const std::optional<io::Clock>& clock = clocks[index]) {
-        const io::Moment time = clock->read();
+        const io::Moment time = clock->read_dated();
         if (time.absolute) dates_.add(time.seconds, table, clock->column());
         (log_.*role.times).push_back(time.seconds);
       } else if (column && writer) {

@@ -38,7 +38,7 @@ std::size_t needed_side_column(const io::TableReader& table, const std::string& 
 }
 
 double needed_time(const io::TableReader& table, const io::Clock& clock) {
-  const double time = clock.read().seconds;
+  const double time = clock.read_dated().seconds;
   if (std::isnan(time)) table.fail(clock.column(), "the date is missing; add it or delete the row");
   return time;
 }
@@ -85,7 +85,7 @@ void read_tool_states(const std::filesystem::path& path, MoveLog& log,
   while (table.next()) {
     ToolEvent event{needed_text(table, tool), tool_state_cell(table, state),
                     needed_time(table, start)};
-    if (end) event.end = end->read().seconds;
+    if (end) event.end = end->read_dated().seconds;
     log.tool_events.push_back(std::move(event));
   }
   close_side_file(table, log);
@@ -111,7 +111,7 @@ void read_active_routes(const std::filesystem::path& path, MoveLog& log,
     if (added) log.active_routes.push_back({.product = key[0], .stage = key[1]});
     ActiveRoute& route = log.active_routes[entry->second];
     route.operations.push_back(needed_text(table, operation));
-    if (updated) route.updated = std::fmax(route.updated, updated->read().seconds);
+    if (updated) route.updated = std::fmax(route.updated, updated->read_dated().seconds);
   }
   close_side_file(table, log);
 }

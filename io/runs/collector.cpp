@@ -68,7 +68,7 @@ void Collector::add_row(Table& table) {
   if (!table.dormant_columns.empty()) wake_columns(table);
   const bool readings = plan.readings.value.has_value();
   if (readings && !read_reading(table)) return;
-  const bool whole = !readings && table.gauges.read(&table.row[kRowLead]) == 0;
+  const bool whole = !readings && table.gauges.read(table.row.data() + kRowLead) == 0;
   const std::int32_t step = plan.step ? read_step(table) : kNoStep;
   if (table.run >= 0 && is_dated_anew(all_.runs[table.run], table)) table.run = -1;
   if (table.run < 0) table.run = find_run(table);

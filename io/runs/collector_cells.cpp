@@ -97,7 +97,7 @@ std::int32_t Collector::read_step(Table& table) {
 // A run is described by its earliest row, wherever that stands, and blanks by any other row.
 void Collector::read_description(Table& table, CollectedRun& run, bool earliest) {
   if (table.plan.start && (earliest || !run.info.start)) {
-    double start = table.plan.start->read().seconds;
+    double start = table.plan.start->read_dated().seconds;
     if (table.moment.time_of_day && std::fmod(start, kDay) == 0) start += table.moment.seconds;
     if (!run.info.start && !table.moment.absolute && start >= kLeastEpoch)
       all_.run_dates.add(start, table.rows, table.plan.start->column());

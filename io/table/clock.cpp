@@ -149,7 +149,7 @@ std::vector<std::size_t> Clock::columns() const {
 
 double Clock::fraction() const {
   const double count = fraction_ ? table_->number(*fraction_) : 0;
-  return std::abs(count) <= kLargestReading ? count * fraction_unit_ : 0;
+  return std::abs(count * fraction_unit_) < kDay ? count * fraction_unit_ : 0;
 }
 
 std::optional<double> Clock::time_of_day(std::string_view text) const {
@@ -178,6 +178,14 @@ Moment Clock::read() const {
   last_day_ = time;
   time.seconds += clock.value_or(0) + fraction();
   return {table.to_utc(time, column_), true, time.local && table.options().zone.empty()};
+}
+
+Moment Clock::read_dated() const {
+  const Moment moment = read();
+  if (!moment.time_of_day) return moment;
+  table_->fail(column_,
+               in_quotes(table_->text(column_)) +
+                   " is not a date; write it like 2024-03-01 08:15:00, or add a column Date");
 }
 
 Moment Clock::read_alone() const {

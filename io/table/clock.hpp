@@ -28,6 +28,8 @@ class Clock {
 
   /// Of the current row; NaN if it has none. Throws BadRow for what is no time.
   [[nodiscard]] Moment read() const;
+  /// The same where a time of day alone will not do.
+  [[nodiscard]] Moment read_dated() const;
   /// As the row has it.
   [[nodiscard]] std::string text() const;
 

@@ -60,9 +60,11 @@ enum class Role {
   updated,
 };
 
-/// The place of `key`, as name_key spells it, among the role's names; earlier ones are preferred.
+/// As name_key, and without a unit in brackets.
+std::string role_key(std::string_view name);
+/// The place of `key` among the role's names; earlier ones are preferred.
 std::optional<std::size_t> rank_in(Role role, std::string_view key);
-/// The same for a column's name, with or without a unit in brackets.
+/// Whether a column's name is among them.
 bool is_named_as(Role role, std::string_view name);
 /// Whether a column of numbers with this name may hold dates.
 bool is_named_as_date(std::string_view name);

@@ -7,60 +7,11 @@
 #include <chrono>
 #include <cmath>
 
+#include "io/text/date_scanner.hpp"
 #include "io/text/names.hpp"
 
 namespace fabtrace::io {
 namespace {
-
-struct Digits {
-  int value = 0;
-  int count = 0;
-};
-
-class DateScanner {
- public:
-  explicit DateScanner(std::string_view text) : rest_(text) {}
-
-  [[nodiscard]] bool done() const { return rest_.empty(); }
-  [[nodiscard]] std::string_view rest() const { return rest_; }
-  [[nodiscard]] bool at_digit() const { return !done() && rest_[0] >= '0' && rest_[0] <= '9'; }
-
-  /// `word` is in lower case; the text may be in either.
-  bool take(std::string_view word) {
-    const auto same = [](char wanted, char found) {
-      return wanted == (found >= 'A' && found <= 'Z' ? found - 'A' + 'a' : found);
-    };
-    if (rest_.size() < word.size() || !std::equal(word.begin(), word.end(), rest_.begin(), same)) {
-      return false;
-    }
-    rest_.remove_prefix(word.size());
-    return true;
-  }
-
-  void skip(std::string_view bytes) {
-    while (!done() && std::ranges::find(bytes, rest_[0]) != bytes.end()) rest_.remove_prefix(1);
-  }
-
-  Digits digits(int most) {
-    Digits read;
-    for (; read.count < most && at_digit(); ++read.count, rest_.remove_prefix(1)) {
-      read.value = read.value * 10 + (rest_[0] - '0');
-    }
-    return read;
-  }
-
-  /// The place, from 1, of the name that is spelled out or cut to three letters; else 0.
-  template <std::size_t N>
-  int name(const std::array<std::string_view, N>& names) {
-    for (std::size_t index = 0; index < N && !at_digit(); ++index) {
-      if (take(names[index]) || take(names[index].substr(0, 3))) return static_cast<int>(index) + 1;
-    }
-    return 0;
-  }
-
- private:
-  std::string_view rest_;
-};
 
 int take_month_name(DateScanner& text) {
   static constexpr std::array<std::string_view, 12> kMonths = {
@@ -138,49 +89,6 @@ std::optional<double> take_clock(DateScanner& text, bool after_date) {
   }
   if (after_date && hour.value > 24) return std::nullopt;
   return hour.value * 3600.0 + minute.value * 60.0 + seconds;
-}
-
-// Hours east of Greenwich, for the abbreviations that only one zone has.
-std::optional<double> hours_of_abbreviation(std::string_view name) {
-  static constexpr std::pair<std::string_view, double> kZones[] = {
-      {"WET", 0},  {"WEST", 1}, {"CET", 1},  {"MEZ", 1},  {"CEST", 2}, {"MESZ", 2},
-      {"EET", 2},  {"EEST", 3}, {"IDT", 3},  {"MSK", 3},  {"SGT", 8},  {"MYT", 8},
-      {"HKT", 8},  {"JST", 9},  {"KST", 9},  {"EST", -5}, {"EDT", -4}, {"CDT", -5},
-      {"MST", -7}, {"MDT", -6}, {"PST", -8}, {"PDT", -7}};
-  const auto* const found = std::ranges::find(kZones, name, [](auto& zone) { return zone.first; });
-  return found == std::end(kZones) ? std::nullopt : std::optional(found->second);
-}
-
-// Seconds east of Greenwich.
-std::optional<double> take_offset(DateScanner& text) {
-  if (text.take("z")) return 0;
-  const bool named = text.take("utc") || text.take("gmt");
-  const int sign = text.take("+") ? 1 : text.take("-") ? -1 : 0;
-  if (sign == 0) return named ? std::optional(0.0) : std::nullopt;
-  const Digits hours = text.digits(2);
-  text.take(":");
-  const Digits minutes = text.digits(2);
-  if (hours.count == 0 || hours.value > 14 || minutes.value > 59) return std::nullopt;
-  return sign * (hours.value * 3600.0 + minutes.value * 60.0);
-}
-
-// The rest of a date. Returns the seconds east of Greenwich, or nothing if that is no zone.
-std::optional<double> read_zone(DateScanner& text, DateReadings& readings) {
-  text.skip(" ");
-  if (text.done()) return 0;
-  DateScanner after_offset = text;
-  const std::optional<double> offset = take_offset(after_offset);
-  if (offset) text = after_offset;
-  std::string_view name = trimmed(text.rest());
-  if (name.size() > 2 && (name.starts_with('[') || name.starts_with('(')))
-    name = name.substr(1, name.size() - 2);
-  const std::optional<double> hours = hours_of_abbreviation(name);
-  const bool is_name = hours || name == "UTC" || name == "CST" || name == "IST" || name == "BST" ||
-                       (name.find('/') != name.npos && name[0] >= 'A' && name[0] <= 'Z');
-  if (!name.empty() && !is_name) return std::nullopt;
-  readings.local = !offset && !hours && name != "UTC";
-  if (readings.local) readings.zone = name;
-  return offset.value_or(hours.value_or(0) * 3600);
 }
 
 DateReadings either_order(std::optional<double> seconds) { return {seconds, seconds}; }

@@ -12,11 +12,11 @@
 #include "io/text/cells.hpp"
 #include "io/text/dates.hpp"
 #include "io/text/dialect.hpp"
+#include "io/text/joined_exports.hpp"
 #include "io/text/names.hpp"
 #include "io/text/rows_ahead.hpp"
 #include "io/text/sample.hpp"
 #include "io/text/short_decimal.hpp"
-#include "io/text/units.hpp"
 
 namespace fabtrace::io {
 namespace {
@@ -52,7 +52,6 @@ class TextSource final : public RowSource {
     heading_ = {records_.file().name(),     dialect_.names, dialect_.units, dialect_.kinds,
                 std::move(dialect_.sample), dialect_.facts};
     lists_sensors_ = width() > 0 && is_named_as(Role::sensor_name, dialect_.names[0]);
-    find_probe();
     if (dialect_.recoded) warn_of_code_page();
   }
 
@@ -61,7 +60,7 @@ class TextSource final : public RowSource {
     while (rows_.next(cells_, converted_)) {
       const RowRole role = role_of_row();
       if (role == RowRole::data) {
-        if (!order_.empty()) {
+        if (exports_.reorders()) {
           reorder();
         } else if (cells_.size() != width()) {
           fit_to_header(width());
@@ -174,8 +173,8 @@ class TextSource final : public RowSource {
 
   RowRole role_of_row() {
     if (line() <= dialect_.lines_before_data) return RowRole::passed_over;
-    if (looks_like_no_data()) {
-      if (takes_heading()) return RowRole::passed_over;
+    if (exports_.may_be_heading(cells_, line())) {
+      if (exports_.take(cells_, *this, heading_)) return RowRole::passed_over;
     } else if (is_plainly_data()) {
       return RowRole::data;
     }
@@ -211,84 +210,9 @@ class TextSource final : public RowSource {
                                [this](const auto& row) { return repeats(row); });
   }
 
-  void find_probe() {
-    for (probe_ = 0; probe_ < width(); ++probe_) {
-      const ColumnKind kind = dialect_.kinds[probe_];
-      const bool present = order_.empty() || order_[probe_] != std::string::npos;
-      if (present && (kind == ColumnKind::number || kind == ColumnKind::date)) break;
-    }
-    if (probe_ < order_.size()) probe_ = order_[probe_];
-  }
-
-  // Quick, since it is asked of every row. Words in one column of numbers are enough of a hint.
-  [[nodiscard]] bool looks_like_no_data() const {
-    if (cells_.size() != width() || probe_ >= cells_.size() || line() == header_line_ + 1)
-      return true;
-    for (const char byte : cells_[probe_]) {
-      if (byte != '"' && byte != ' ')
-        return byte > '9' || byte < '+' || (!dialect_.facts.empty() && cells_.back().empty());
-    }
-    return !dialect_.facts.empty();
-  }
-
-  // Exports that were joined have their facts, their header and their units again, perhaps others.
-  bool takes_heading() {
-    const bool follows_header = line() == header_line_ + 1;
-    const auto opens_with_word = [](std::string_view cell) {
-      const std::size_t first = cell.find_first_not_of("\" ");
-      return first != cell.npos && (cell[first] > '9' || cell[first] < '+');
-    };
-    const auto words = std::ranges::count_if(cells_, opens_with_word);
-    const bool mostly_words = 2 * words > std::ssize(cells_);
-    if (!follows_header && !mostly_words && (dialect_.facts.empty() || !opens_with_word(cells_[0])))
-      return false;
-    std::vector<std::string> texts;
-    for (std::size_t column = 0; column < cells_.size(); ++column) texts.emplace_back(text(column));
-    if (!dialect_.heading_rows.empty() && repeats(dialect_.heading_rows[0])) {
-      take_header({}, texts);
-    } else if (auto order = mostly_words ? match_header(texts, dialect_.names) : std::nullopt) {
-      take_header(std::move(*order), texts);
-    } else if (follows_header && dialect_.has_units_row &&
-               std::ranges::any_of(texts,
-                                   [](auto& cell) { return is_known_unit(bare_unit(cell)); }) &&
-               std::ranges::none_of(texts, [this](auto& cell) {
-                 return cell_kind(cell, options_) == ColumnKind::number;
-               })) {
-      take_units(texts);
-    } else if (!update_facts(heading_.facts, texts, width())) {
-      return false;
-    }
-    ++heading_.revision;
-    return true;
-  }
-
-  void take_header(std::vector<std::size_t> order, const std::vector<std::string>& names) {
-    order_ = std::move(order);
-    header_line_ = line();
-    header_width_ = names.size();
-    find_probe();
-    for (std::size_t at = 0; at < names.size() && !order_.empty(); ++at) {
-      if (names[at].empty() || std::ranges::count(order_, at) > 0) continue;
-      settings_.monitor.warn(
-          fmt::format("{}: the header comes again with a new column {}, which is left out; start a "
-                      "new file there to keep it",
-                      place(), in_quotes(names[at])));
-    }
-  }
-
-  void take_units(const std::vector<std::string>& units) {
-    for (std::size_t column = 0; column < width(); ++column) {
-      const std::size_t at = order_.empty() ? column : order_[column];
-      if (at < units.size()) heading_.units[column] = bare_unit(units[at]);
-    }
-  }
-
   void reorder() {
-    if (cells_.size() != header_width_) fit_to_header(header_width_);
-    const RawCells written = cells_;
-    cells_.clear();
-    for (const std::size_t at : order_)
-      cells_.push_back(at < written.size() ? written[at] : std::string_view());
+    if (cells_.size() != exports_.width()) fit_to_header(exports_.width());
+    exports_.reorder(cells_);
     converted_ = nullptr;
     for (CleanedCell& cell : cleaned_) cell.line = 0;
   }
@@ -316,11 +240,7 @@ class TextSource final : public RowSource {
   RawCells cells_;
   const double* converted_ = nullptr;  ///< The cells as numbers, if that was done ahead.
   mutable std::vector<CleanedCell> cleaned_;
-  std::size_t probe_ = 0;  ///< A cell that holds a value in rows of data.
-  /// Since the header came again in another order: where each column now is.
-  std::vector<std::size_t> order_;
-  std::size_t header_width_ = 0;
-  std::int64_t header_line_ = -1;
+  JoinedExports exports_{dialect_, settings_.monitor};
   std::size_t empty_rows_ = 0;
   std::int64_t remarks_ = 0;
   std::string first_remark_;

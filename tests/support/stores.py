@@ -26,5 +26,3 @@ def read_store(path):
             unusable=[(ids[run], sensors[sensor]) for run, sensor in file["unusable"][:]],
             notes=dict(zip(file["notes/kind"].asstr(), file["notes/count"][:], strict=True)),
         )
-
-

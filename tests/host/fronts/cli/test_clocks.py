@@ -68,7 +68,9 @@ def test_a_unit_in_the_name(imported, header, seconds):
 
 
 def test_a_duration_as_pandas_writes_it(imported):
-    assert imported(trace("Time", ["0 days 23:59:59", "1 days 00:00:01.500000"])).runs["r"]["time"] == [0, 2.5]
+    assert imported(trace("Time", ["0 days 23:59:59", "1 days 00:00:01.500000"])).runs["r"][
+        "time"
+    ] == [0, 2.5]
 
 
 def test_seconds_since_midnight_are_no_day_numbers(imported):
@@ -80,10 +82,29 @@ def test_seconds_since_midnight_are_no_day_numbers(imported):
     ("header", "times", "kind"),
     [
         ("Time (ms)", [(50_000 + 1000 * at) % 65536 for at in range(30)], "clock_wraps"),
-        ("Time", [f"{(3590 + at) // 60 % 60}:{(50 + at) % 60:02}.0" for at in range(30)], "clock_wraps"),
-        ("Date,Time", [f"2024-06-05,{'23:59' if at < 10 else '00:00'}:{(50 + at) % 60:02}" for at in range(30)], "clock_wraps"),
+        (
+            "Time",
+            [f"{(3590 + at) // 60 % 60}:{(50 + at) % 60:02}.0" for at in range(30)],
+            "clock_wraps",
+        ),
+        (
+            "Date,Time",
+            [
+                f"2024-06-05,{'23:59' if at < 10 else '00:00'}:{(50 + at) % 60:02}"
+                for at in range(30)
+            ],
+            "clock_wraps",
+        ),
         ("Time", [*range(500, 520), *range(10)], "clock_restarts"),
-        ("Step,Time", [f"{step},{at}" for step, length in zip("ABAC", (9, 1, 10, 10), strict=True) for at in range(length)], "clock_restarts"),
+        (
+            "Step,Time",
+            [
+                f"{step},{at}"
+                for step, length in zip("ABAC", (9, 1, 10, 10), strict=True)
+                for at in range(length)
+            ],
+            "clock_restarts",
+        ),
     ],
     ids=["16_bits", "minutes_alone", "midnight", "reboot", "each_step"],
 )
@@ -133,7 +154,9 @@ def test_a_zone_that_is_unknown_or_unclear_names_the_flag(fabtrace, tmp_path):
     assert first == "2024-06-05T00:00:00Z"
 
 
-@pytest.mark.parametrize("wrong", ["2042-06-05 08:00:03", "1970-01-01 00:00:00", "0000-00-00 00:00:00"])
+@pytest.mark.parametrize(
+    "wrong", ["2042-06-05 08:00:03", "1970-01-01 00:00:00", "0000-00-00 00:00:00"]
+)
 def test_an_absurd_date_is_named_and_left_out(fabtrace, tmp_path, wrong):
     times = [wrong if at == 3 else f"2024-06-05 08:00:0{at}" for at in range(8)]
     (tmp_path / "a.csv").write_text("\n".join(trace("Time", times)))
@@ -145,7 +168,12 @@ def test_an_absurd_date_is_named_and_left_out(fabtrace, tmp_path, wrong):
 
 @pytest.mark.parametrize(
     ("name", "values"),
-    [("T", [20, 20.9, 21.1, 23.5, 23.6]), ("t", [5, 3, 6, 2, 4]), ("T (°C)", [1, 2, 3, 4, 5]), ("Dwell Time", [3, 2.9, 3.1, 3, 2.8])],
+    [
+        ("T", [20, 20.9, 21.1, 23.5, 23.6]),
+        ("t", [5, 3, 6, 2, 4]),
+        ("T (°C)", [1, 2, 3, 4, 5]),
+        ("Dwell Time", [3, 2.9, 3.1, 3, 2.8]),
+    ],
 )
 def test_a_guessed_clock_must_behave_like_one(imported, name, values):
     assert imported(trace(name, values)).runs["r"][name] == values

@@ -48,24 +48,36 @@ def awkward(path, names, rows, filtered=True):
     for row in rows:
         lines.append(spell(row, "A"))
         if filtered:
-            lines.append(spell([row[0], *(f"x{c}" if isinstance(c, str) else 0 for c in row[1:])], "B"))
+            lines.append(
+                spell([row[0], *(f"x{c}" if isinstance(c, str) else 0 for c in row[1:])], "B")
+            )
     return write(path, ["Export of all sites"], lines)
 
 
 def traces(spell, folder):
-    rows = [[moment(at) + timedelta(seconds=s), f"W{at}", f"PM{at % 2}", level(at) + s] for at in range(120) for s in range(4)]
+    rows = [
+        [moment(at) + timedelta(seconds=s), f"W{at}", f"PM{at % 2}", level(at) + s]
+        for at in range(120)
+        for s in range(4)
+    ]
     return spell(folder / "traces.csv", ["Wafer ID", "Chamber ID", "RF Power"], rows)
 
 
 def read_traces(fabtrace, spell, folder, flags):
-    fabtrace.run("import", traces(spell, folder), "-o", folder / "out.csv", "--ignore", "none", *flags)
+    fabtrace.run(
+        "import", traces(spell, folder), "-o", folder / "out.csv", "--ignore", "none", *flags
+    )
     lines = [line.split(",") for line in (folder / "out.csv").read_text().splitlines()]
     kept = [lines[0].index(name) for name in ("run", "chamber", "start", "time", "RF Power")]
     return [[line[at] for at in kept] for line in lines[1:]]
 
 
 def series(spell, folder):
-    return spell(folder / "series.csv", ["Wafer ID", "Film Depth"], [[moment(at), f"W{at}", level(at)] for at in range(120)])
+    return spell(
+        folder / "series.csv",
+        ["Wafer ID", "Film Depth"],
+        [[moment(at), f"W{at}", level(at)] for at in range(120)],
+    )
 
 
 def read_table(fabtrace, spell, folder, flags):
@@ -75,19 +87,34 @@ def read_table(fabtrace, spell, folder, flags):
 def read_stream(fabtrace, spell, folder, flags):
     rows = [[moment(at), at / 100 + noise(at)] for at in range(300)]
     path = spell(folder / "stream.csv", ["Film Depth"], rows)
-    lines = fabtrace.run("watch", path, "--usl", 9, "--trend-window", 100, *flags).stdout.splitlines()
-    return [round(event["seconds_to_limit"]) for event in map(json.loads, lines) if event.get("seconds_to_limit")]
+    lines = fabtrace.run(
+        "watch", path, "--usl", 9, "--trend-window", 100, *flags
+    ).stdout.splitlines()
+    return [
+        round(event["seconds_to_limit"])
+        for event in map(json.loads, lines)
+        if event.get("seconds_to_limit")
+    ]
 
 
 def read_quality(fabtrace, spell, folder, flags):
-    figures = spell(folder / "q.csv", ["Wafer ID", "Film Depth"], [[moment(at), f"W{at}", level(at)] for at in range(120)], False)
+    figures = spell(
+        folder / "q.csv",
+        ["Wafer ID", "Film Depth"],
+        [[moment(at), f"W{at}", level(at)] for at in range(120)],
+        False,
+    )
     found = fabtrace.json("changes", traces(spell, folder), "--quality", figures, *flags)
     return [change["quality"] for change in found["fused"] if change["significant"]]
 
 
 def read_maintenance(fabtrace, spell, folder, flags):
-    path = spell(folder / "pm.csv", ["Chamber ID"], [[moment(60), "PM0"], [moment(61), "PM1"]], False)
-    found = fabtrace.json("study", traces(spell, folder), "--maintenance", path, "-o", folder / "out", *flags)
+    path = spell(
+        folder / "pm.csv", ["Chamber ID"], [[moment(60), "PM0"], [moment(61), "PM1"]], False
+    )
+    found = fabtrace.json(
+        "study", traces(spell, folder), "--maintenance", path, "-o", folder / "out", *flags
+    )
     return [group["maintenance"] for group in found["groups"]]
 
 
@@ -104,7 +131,9 @@ def read_moves(fabtrace, spell, folder, flags):
     return forecast["at"], forecast["lots"]
 
 
-@pytest.mark.parametrize("read", [read_traces, read_table, read_stream, read_quality, read_maintenance, read_moves])
+@pytest.mark.parametrize(
+    "read", [read_traces, read_table, read_stream, read_quality, read_maintenance, read_moves]
+)
 def test_the_same_awkward_clock_header_and_filter(fabtrace, tmp_path, read):
     expected = read(fabtrace, clean, tmp_path, [])
     assert expected
@@ -119,7 +148,11 @@ def test_a_value_that_no_row_has_is_warned_of(fabtrace, tmp_path, command):
 
 def changes_in(fabtrace, path, *flags, **options):
     lines = fabtrace.run("watch", path, *WATCH, *flags, **options).stdout.splitlines()
-    return [(e["column"], e["index"], e["direction"]) for e in map(json.loads, lines) if e["event"] == "change"]
+    return [
+        (e["column"], e["index"], e["direction"])
+        for e in map(json.loads, lines)
+        if e["event"] == "change"
+    ]
 
 
 def steps_in(fabtrace, *arguments):
@@ -127,10 +160,12 @@ def steps_in(fabtrace, *arguments):
     return [(c["after"], c["run"], c["moves"][0]["feature"]) for c in fused if c["significant"]]
 
 
-@pytest.mark.parametrize("order", [list, sorted, reversed], ids=["by_time", "by_tag", "newest_first"])
+@pytest.mark.parametrize(
+    "order", [list, sorted, reversed], ids=["by_time", "by_tag", "newest_first"]
+)
 def test_one_row_per_reading_in_a_table_and_a_stream(fabtrace, tmp_path, order):
     rows = [
-        [tag, f"{moment(at):%F %T}", *(([0, "Bad"] if 20 < at < 30 else [value, "Good"]))]
+        [tag, f"{moment(at):%F %T}", *([0, "Bad"] if 20 < at < 30 else [value, "Good"])]
         for at in range(120)
         for tag, value in (("depth", level(at)), ("width", 500 + noise(-at)))
     ]
@@ -147,12 +182,19 @@ def test_one_row_per_reading_in_a_table_and_a_stream(fabtrace, tmp_path, order):
         ([["Time (s)", "x"]], lambda at: 2 * at),
         ([["time", "x"], ["ms", "nm"]], lambda at: 2000 * at),
         ([["time", "x"]], lambda at: f"{45500.25 + 2 * at / 86400:.10f}"),
-        ([["time", "x"]], lambda at: f"{datetime(2024, 1, 1, 23, 59) + timedelta(seconds=2 * at):%T}"),
+        (
+            [["time", "x"]],
+            lambda at: f"{datetime(2024, 1, 1, 23, 59) + timedelta(seconds=2 * at):%T}",
+        ),
     ],
     ids=["unit_in_name", "row_of_units", "day_numbers", "midnight"],
 )
 def test_a_clock_is_no_measurement_and_gives_the_time_to_a_limit(fabtrace, tmp_path, header, spell):
-    path = write(tmp_path / "a.csv", header[0], [*header[1:], *([spell(at), at / 100 + noise(at)] for at in range(300))])
+    path = write(
+        tmp_path / "a.csv",
+        header[0],
+        [*header[1:], *([spell(at), at / 100 + noise(at)] for at in range(300))],
+    )
     assert [f["name"] for f in fabtrace.json("changes", "--table", path)["features"]] == ["x"]
     lines = fabtrace.run("watch", path, "--usl", 9, "--trend-window", 100).stdout.splitlines()
     last = [event for event in map(json.loads, lines) if event.get("rows_to_limit")][-1]
@@ -178,9 +220,19 @@ def test_quality_figures_under_a_composite_key(fabtrace, tmp_path, key, flags):
         return [f"L{at // 10}", at % 10]
 
     names = key.split(",")
-    data = write(tmp_path / "a.csv", [*names, "x"], [[*ids(at), level(at)] for at in range(120) for _ in range(3)])
-    figures = write(tmp_path / "q.csv", [*names, "depth"], [[*ids(at), -level(at)] for at in range(119, -1, -1)])
-    (change,) = (c for c in fabtrace.json("changes", data, "--quality", figures, *flags)["fused"] if c["significant"])
+    data = write(
+        tmp_path / "a.csv",
+        [*names, "x"],
+        [[*ids(at), level(at)] for at in range(120) for _ in range(3)],
+    )
+    figures = write(
+        tmp_path / "q.csv", [*names, "depth"], [[*ids(at), -level(at)] for at in range(119, -1, -1)]
+    )
+    (change,) = (
+        c
+        for c in fabtrace.json("changes", data, "--quality", figures, *flags)["fused"]
+        if c["significant"]
+    )
     assert (change["run"], change["quality"][0]["shift"]) == ("L6/0", pytest.approx(-10, abs=0.3))
 
 
@@ -190,7 +242,11 @@ def test_quality_figures_under_a_composite_key(fabtrace, tmp_path, key, flags):
 )
 def test_a_maintenance_of_a_chamber_or_of_a_whole_tool(fabtrace, tmp_path, entry, chambers):
     places = [["E1", "PM1"], ["E1", "PM2"], ["E2", "PM1"]]
-    rows = [[moment(at) + timedelta(seconds=s), f"W{at}", *places[at % 3], s + noise(4 * at + s)] for at in range(180) for s in range(4)]
+    rows = [
+        [moment(at) + timedelta(seconds=s), f"W{at}", *places[at % 3], s + noise(4 * at + s)]
+        for at in range(180)
+        for s in range(4)
+    ]
     data = clean(tmp_path / "a.csv", ["Wafer", "Tool", "Chamber", "x"], rows)
     path = clean(tmp_path / "pm.csv", list(entry), [[moment(120), *entry.values()]])
     found = fabtrace.json("study", data, "--maintenance", path, "-o", tmp_path / "out")
@@ -201,11 +257,17 @@ def test_open_ends_and_a_mistyped_year_in_a_move_log(fabtrace, tmp_path):
     def stamp(at):
         return f"{moment(at):%F %T}"
 
-    rows = [[f"L{lot}", operation, stamp(3 * lot + 4 * step), stamp(3 * lot + 4 * step + 2)] for lot in range(40) for step, operation in enumerate("ABC")]
+    rows = [
+        [f"L{lot}", operation, stamp(3 * lot + 4 * step), stamp(3 * lot + 4 * step + 2)]
+        for lot in range(40)
+        for step, operation in enumerate("ABC")
+    ]
     rows[-1][3], rows[-4][3] = "9999-12-31 23:59:59", "1900-01-01 00:00:00"
     rows[30][3] = rows[30][3].replace("2024", "2042")
     log = write(tmp_path / "a.csv", ["lot", "operation", "start", "end"], rows)
     done = fabtrace.run("cycle-time", "fit", log, "-o", tmp_path / "m.h5", "--json")
     assert "line 32" in done.stderr
     assert json.loads(done.stdout)["lots"]["in_fab"] == 2
-    assert fabtrace.json("cycle-time", "predict", log, "--model", tmp_path / "m.h5")["at"].startswith("2024-10-27")
+    assert fabtrace.json("cycle-time", "predict", log, "--model", tmp_path / "m.h5")[
+        "at"
+    ].startswith("2024-10-27")

@@ -252,7 +252,9 @@ def test_a_guessed_code_page_is_told(fabtrace, tmp_path):
 
 def test_a_unit_in_the_cells_and_an_unknown_filter_value_are_told(fabtrace, tmp_path):
     path = tmp_path / "etch.csv"
-    path.write_text("run,fault,time,power,pressure\nA,leak,0,5,11.8 furlongs\nA,leak,1,6,11.9 furlongs\n")
+    path.write_text(
+        "run,fault,time,power,pressure\nA,leak,0,5,11.8 furlongs\nA,leak,1,6,11.9 furlongs\n"
+    )
     told = fabtrace.run("info", path, "--where", "fault!=Leak").stderr
     assert "not analysed" in told
     assert "which no run has as its fault" in told

@@ -13,7 +13,9 @@ def stamp(day, hour, second=0):
     return f"2024-06-{day:02} {hour:02}:00:{second:02}"
 
 
-@pytest.mark.parametrize("names", ["VarName,VarValue", "Item,Result", "_field,_value", "Point Name,NumericValue"])
+@pytest.mark.parametrize(
+    "names", ["VarName,VarValue", "Item,Result", "_field,_value", "Point Name,NumericValue"]
+)
 def test_one_row_per_reading_under_other_names(imported, names):
     rows = [f"r,{at},{name},{own[at]}" for at in range(4) for name, own in PLAIN.items()]
     assert values(imported([f"run,time,{names}", *rows])) == PLAIN
@@ -28,7 +30,10 @@ def test_a_sensor_named_value_beside_a_label_is_no_list_of_readings(imported):
     [
         (["Time,Gas,Gas,RF", ",Ar,O2,Fwd"], ["Gas Ar", "Gas O2", "RF Fwd"]),
         (["Time,Gas,,RF", ",Ar,O2,Fwd", "s,sccm,sccm,W"], ["Gas Ar", "Gas O2", "RF Fwd"]),
-        (["Export,,,", ",MFC1,MFC2,MFC2", "Time,Flow,Flow,Temp"], ["MFC1 Flow", "MFC2 Flow", "MFC2 Temp"]),
+        (
+            ["Export,,,", ",MFC1,MFC2,MFC2", "Time,Flow,Flow,Temp"],
+            ["MFC1 Flow", "MFC2 Flow", "MFC2 Temp"],
+        ),
         (["Time,Ar,O2,RF", "s,sccm,sccm,W", "Smp,Avg,Avg,Max"], ["Ar", "O2", "RF"]),
     ],
     ids=["below", "merged_cells", "above", "descriptions"],
@@ -52,13 +57,25 @@ def test_a_header_that_returns_in_another_order_and_unit(imported, rows):
 @pytest.mark.parametrize("joined", [False, True], ids=["files", "joined"])
 def test_facts_above_the_header(imported, form, joined):
     def log(wafer, hour):
-        facts = {"Wafer": wafer, "Module": f"PM{hour}", "Date": "2024-06-05", "Time": f"0{hour}:00:00"}
-        return [*(form.format(*fact) for fact in facts.items()), "Elapsed,a,b", *(f"{at},{hour},0" for at in range(12))]
+        facts = {
+            "Wafer": wafer,
+            "Module": f"PM{hour}",
+            "Date": "2024-06-05",
+            "Time": f"0{hour}:00:00",
+        }
+        return [
+            *(form.format(*fact) for fact in facts.items()),
+            "Elapsed,a,b",
+            *(f"{at},{hour},0" for at in range(12)),
+        ]
 
     first, second = log("late", 2), log("early", 1)
     store = imported(first + second if joined else {"1.csv": first, "2.csv": second})
     assert store.ids == ["early", "late"]
-    assert [(run["chamber"], run["a"][0]) for run in store.runs.values()] == [("PM1", 1), ("PM2", 2)]
+    assert [(run["chamber"], run["a"][0]) for run in store.runs.values()] == [
+        ("PM1", 1),
+        ("PM2", 2),
+    ]
     assert store.start == [1717549200, 1717552800]
 
 
@@ -70,15 +87,32 @@ def test_an_interval_above_the_header_is_the_clock(imported):
 def test_a_labview_file_of_two_segments(imported):
     head = ["Channels\t2\t", "Samples\t3\t3", "Y_Unit_Label\tV\tV", "Delta_X\t0.1\t0.1"]
     head += ["***End_of_Header***\t\t", "X_Value\ta\tb\tComment"]
-    lines = ["LabVIEW Measurement\t", "***End_of_Header***\t", *head, *["\t1\t2"] * 3, "", *head, *["\t3\t4"] * 3]
+    lines = [
+        "LabVIEW Measurement\t",
+        "***End_of_Header***\t",
+        *head,
+        *["\t1\t2"] * 3,
+        "",
+        *head,
+        *["\t3\t4"] * 3,
+    ]
     store = imported(lines)
     assert values(store, "a") == {"a": [1, 1, 1, 3, 3, 3], "b": [2, 2, 2, 4, 4, 4]}
     assert store.runs["a"]["time"] == pytest.approx([at / 10 for at in range(6)])
 
 
-@pytest.mark.parametrize(("scans", "times"), [("0,250,500", [0, 250, 500]), ("0 ms,250 ms,500 ms", [0, 0.25, 0.5]), ("Scan 1,Scan 2,Scan 3", [0, 1, 2])])
+@pytest.mark.parametrize(
+    ("scans", "times"),
+    [
+        ("0,250,500", [0, 250, 500]),
+        ("0 ms,250 ms,500 ms", [0, 0.25, 0.5]),
+        ("Scan 1,Scan 2,Scan 3", [0, 1, 2]),
+    ],
+)
 def test_spectra_in_columns(imported, scans, times):
-    store = imported([f"Wavelength,{scans}", *(f"{300.5 + at},{at},{at + 1},{at + 2}" for at in range(5))])
+    store = imported(
+        [f"Wavelength,{scans}", *(f"{300.5 + at},{at},{at + 1},{at + 2}" for at in range(5))]
+    )
     assert values(store, "a") == {str(300.5 + at): [at, at + 1, at + 2] for at in range(5)}
     assert store.runs["a"]["time"] == times
 
@@ -86,7 +120,10 @@ def test_spectra_in_columns(imported, scans, times):
 @pytest.mark.parametrize("header", ["a time,a,b time,b", "Time,a,Time,b", "Time_a,a,Time_b,b"])
 def test_a_clock_for_each_sensor(imported, header):
     rows = [f"{at},{at}," + (f"{2 * at},{20 * at}" if at < 5 else ",") for at in range(9)]
-    assert values(imported([header, *rows]), "a") == {"a": list(range(9)), "b": list(range(0, 90, 10))}
+    assert values(imported([header, *rows]), "a") == {
+        "a": list(range(9)),
+        "b": list(range(0, 90, 10)),
+    }
 
 
 @pytest.mark.parametrize("header", ["Time,a,RF Time,RF Power", "Time,a,Timestamp,b"])
@@ -107,7 +144,17 @@ def test_a_value_logged_on_change_is_held_into_the_next_run(fabtrace, imported):
 
 
 def test_columns_lined_up_with_spaces(imported):
-    assert values(imported(["run  time   a    b", *(f"  r  {at:4} {at + 1:3} {10 * at + 10:4}" for at in range(4))])) == PLAIN
+    assert (
+        values(
+            imported(
+                [
+                    "run  time   a    b",
+                    *(f"  r  {at:4} {at + 1:3} {10 * at + 10:4}" for at in range(4)),
+                ]
+            )
+        )
+        == PLAIN
+    )
 
 
 def test_rows_shorter_than_the_header_are_warned_of(fabtrace):
@@ -129,13 +176,21 @@ def test_chambers_of_the_same_name_on_two_tools(fabtrace, imported, tmp_path):
 
 
 def test_carrier_and_slot(imported):
-    assert imported(["FOUP ID,Slot No,x", "F1,1,5", "F1,2,5", "F2,1,5"]).ids == ["F1/1", "F1/2", "F2/1"]
+    assert imported(["FOUP ID,Slot No,x", "F1,1,5", "F1,2,5", "F2,1,5"]).ids == [
+        "F1/1",
+        "F1/2",
+        "F2/1",
+    ]
 
 
 @pytest.mark.parametrize("order", [list, sorted], ids=["by_time", "by_wafer"])
 def test_a_wafer_that_returns_is_another_run(fabtrace, tmp_path, order):
     visits = [("A", 1, "first"), ("B", 2, "first"), ("A", 3, "again")]
-    rows = [f"{wafer},{stamp(5, hour, at)},{label},{hour}" for wafer, hour, label in visits for at in range(3)]
+    rows = [
+        f"{wafer},{stamp(5, hour, at)},{label},{hour}"
+        for wafer, hour, label in visits
+        for at in range(3)
+    ]
     text = "\n".join(["wafer,time,pass,x", *order(rows)])
     fabtrace.run("import", "-", "-o", tmp_path / "a.csv", input=text)
     read = (tmp_path / "a.csv").read_text().splitlines()
@@ -144,7 +199,11 @@ def test_a_wafer_that_returns_is_another_run(fabtrace, tmp_path, order):
 
 
 def test_a_wafer_returns_on_an_elapsed_clock_but_a_pause_is_no_return(imported):
-    assert imported(["run,time,x", *(f"{run},{at},1" for run in "aba" for at in range(3))]).ids == ["a", "b", "a#2"]
+    assert imported(["run,time,x", *(f"{run},{at},1" for run in "aba" for at in range(3))]).ids == [
+        "a",
+        "b",
+        "a#2",
+    ]
     paused = [f"a,{stamp(5, hour, at)},1" for hour in (1, 2) for at in range(3)]
     assert imported(["run,time,x", *paused]).ids == ["a"]
 
@@ -163,7 +222,14 @@ def test_tags_that_differ_by_punctuation(imported):
 
 @pytest.mark.parametrize(
     ("name", "good", "bad"),
-    [("Quality", "Good", "BadCommunicationError"), ("Quality", 192, 24), ("StatusCode", 0, 2147483648), ("Validity", 1, 0), ("Status", "", "I/O Timeout"), ("IsGood", "True", "False")],
+    [
+        ("Quality", "Good", "BadCommunicationError"),
+        ("Quality", 192, 24),
+        ("StatusCode", 0, 2147483648),
+        ("Validity", 1, 0),
+        ("Status", "", "I/O Timeout"),
+        ("IsGood", "True", "False"),
+    ],
 )
 def test_a_reading_with_a_bad_status_is_missing(imported, name, good, bad):
     rows = [f"r,{at},a," + (f"0,{bad}" if at == 2 else f"7,{good}") for at in range(6)]
@@ -191,7 +257,9 @@ def test_a_code_among_like_readings_is_a_reading(imported):
 
 
 def test_limits_and_units_in_cells(imported):
-    store = imported(["run,cu,p,size", "r,<0.5,11.5 mTorr,300mm", "r,> 9,0.012 Torr,300mm", "r,2,13mTorr,300mm"])
+    store = imported(
+        ["run,cu,p,size", "r,<0.5,11.5 mTorr,300mm", "r,> 9,0.012 Torr,300mm", "r,2,13mTorr,300mm"]
+    )
     assert values(store) == {"cu": [0.25, 9, 2], "p": pytest.approx([11.5, 12, 13])}
 
 
@@ -204,7 +272,11 @@ def test_units_that_change_are_converted(imported):
 
 
 def test_a_switch_is_a_sensor_if_it_moves_within_a_run(imported):
-    rows = [f"{run},{'ON' if at == 5 else 'off'},{run == 's'},{'Open' if at == 1 else 60}" for run in "rs" for at in range(8)]
+    rows = [
+        f"{run},{'ON' if at == 5 else 'off'},{run == 's'},{'Open' if at == 1 else 60}"
+        for run in "rs"
+        for at in range(8)
+    ]
     store = imported(["run,rf,faulty,tc", *rows])
     assert values(store) == {"rf": [0, 0, 0, 0, 0, 1, 0, 0], "tc": [60] * 8}
 
@@ -219,7 +291,9 @@ def test_words_before_the_first_reading(imported):
 
 @pytest.mark.parametrize("zeros", [3, 600_000])
 def test_zero_bytes_and_the_row_that_they_cut_short(fabtrace, tmp_path, zeros):
-    (tmp_path / "a.csv").write_bytes(b"run,x\nr,11\nr,1" + bytes(zeros) + b"r,13\nr,1" + bytes(zeros))
+    (tmp_path / "a.csv").write_bytes(
+        b"run,x\nr,11\nr,1" + bytes(zeros) + b"r,13\nr,1" + bytes(zeros)
+    )
     told = fabtrace.run("import", tmp_path / "a.csv", "-o", tmp_path / "b.csv").stderr
     assert (tmp_path / "b.csv").read_text() == "run,time,x\nr,0,11\nr,1,13\n"
     assert "line 3" in told
