@@ -80,7 +80,7 @@ def compare() -> list[harness.Result]:
     return [
         harness.speedup(
             "Parquet import, against pandas and h5py",
-ours.seconds,
+            ours.seconds,
             theirs.seconds,
             1,
         ),

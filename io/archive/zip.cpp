@@ -25,9 +25,11 @@ namespace {
   }
   zip_error_t error;
   zip_error_init_with_code(&error, code);
-  const std::string cause = code == ZIP_ER_NOZIP ? "its end is missing" : zip_error_strerror(&error);
+  const std::string cause =
+      code == ZIP_ER_NOZIP ? "its end is missing" : zip_error_strerror(&error);
   zip_error_fini(&error);
-  throw InputError(fmt::format("{} is damaged or truncated ({}); copy or make it again", name, cause));
+  throw InputError(
+      fmt::format("{} is damaged or truncated ({}); copy or make it again", name, cause));
 }
 
 class MemberBytes final : public ByteStream {
@@ -119,8 +121,8 @@ std::vector<std::string> ZipArchive::members() const {
 const ZipArchive::Entry& ZipArchive::entry(const std::string& member) const {
   const auto found = entries_.find(member);
   if (found != entries_.end()) return found->second;
-  throw InputError(
-      fmt::format("{} has no file {}; it holds {}", name_, in_quotes(member), list_names(members())));
+  throw InputError(fmt::format("{} has no file {}; it holds {}", name_, in_quotes(member),
+                               list_names(members())));
 }
 
 std::uint64_t ZipArchive::inflated_bytes(const std::string& member) const {
@@ -128,7 +130,8 @@ std::uint64_t ZipArchive::inflated_bytes(const std::string& member) const {
 }
 
 bool ZipArchive::is_workbook() const {
-  return (has("[Content_Types].xml") && has("_rels/.rels")) || (has("mimetype") && has("content.xml"));
+  return (has("[Content_Types].xml") && has("_rels/.rels")) ||
+         (has("mimetype") && has("content.xml"));
 }
 
 void ZipArchive::check_size(const std::vector<std::string>& members) const {

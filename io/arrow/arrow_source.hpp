@@ -16,7 +16,8 @@ std::unique_ptr<RowSource> arrow_source(ArrowStream stream, const std::string& n
 
 /// The rows of the Parquet file `content`, which came from `file`. Folders named like chamber=PM1
 /// in its path are further columns. Throws InputError if this build can't read Parquet.
-std::unique_ptr<RowSource> parquet_source(const std::shared_ptr<FileBytes>& file, Descriptor content,
-                                          const TextOptions& options, std::size_t memory);
+std::unique_ptr<RowSource> parquet_source(const std::shared_ptr<FileBytes>& file,
+                                          Descriptor content, const TextOptions& options,
+                                          std::size_t memory);
 
 }  // namespace fabtrace::io

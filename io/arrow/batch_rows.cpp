@@ -89,7 +89,8 @@ class BatchRows final : public RowSource {
     return until - row_ - 1;
   }
 
-  void numbers_ahead(std::size_t column, std::size_t count, double* values, std::size_t stride) const override {
+  void numbers_ahead(std::size_t column, std::size_t count, double* values,
+                     std::size_t stride) const override {
     const std::int64_t first = row_ + 1;
     const std::int64_t end = first + static_cast<std::int64_t>(count);
     if (const double* const stored = doubles_[column]) {
@@ -99,8 +100,10 @@ class BatchRows final : public RowSource {
       }
       return;
     }
-    const bool typed = is_numeric(column) || (column < columns_.size() && columns_[column].type.is_date());
-    for (std::int64_t row = first; row < end; ++row, values += stride) *values = typed ? cells_[column].number(row) : NAN;
+    const bool typed =
+        is_numeric(column) || (column < columns_.size() && columns_[column].type.is_date());
+    for (std::int64_t row = first; row < end; ++row, values += stride)
+      *values = typed ? cells_[column].number(row) : NAN;
   }
 
   void skip(std::size_t count) override {
@@ -137,7 +140,8 @@ class BatchRows final : public RowSource {
     // What pandas calls an index without a name: row numbers, unless it holds dates.
     std::erase_if(columns_, [](const ArrowColumn& column) {
       return column.name.starts_with("__index_level_") &&
-             column.type.meaning == ArrowType::Meaning::number && column.type.storage != ArrowType::Storage::real;
+             column.type.meaning == ArrowType::Meaning::number &&
+             column.type.storage != ArrowType::Storage::real;
     });
     if (!left_out.empty()) {
       monitor.warn(fmt::format(
@@ -152,7 +156,8 @@ class BatchRows final : public RowSource {
     std::set<std::string> taken;
     for (const ArrowColumn& column : columns_) {
       const std::size_t number = heading_.names.size() + 1;
-      std::string name(trimmed(is_utf8(column.name) ? column.name : from_windows_1252(column.name)));
+      std::string name(
+          trimmed(is_utf8(column.name) ? column.name : from_windows_1252(column.name)));
       if (name.starts_with("__index_level_") && column.type.is_date()) name = "timestamp";
       if (name.empty()) name = fmt::format("column{}", number);
       if (taken.contains(name)) name += fmt::format(" (column {})", number);
@@ -216,7 +221,8 @@ class BatchRows final : public RowSource {
       if (constant || type->is_text()) {
         kind = sampled_kind(heading_, column, options);
         // A folder for each day says less of when a run started than the file's own dates.
-        const bool as_sampled = kind == ColumnKind::date ? !(constant && dated) : !(constant || typed);
+        const bool as_sampled =
+            kind == ColumnKind::date ? !(constant && dated) : !(constant || typed);
         if (!as_sampled) kind = ColumnKind::text;
       } else if (type->is_date() || type->meaning == ArrowType::Meaning::clock) {
         kind = ColumnKind::date;
@@ -249,7 +255,8 @@ class BatchRows final : public RowSource {
 std::unique_ptr<RowSource> batch_rows(std::unique_ptr<Batches> batches, std::string name,
                                       const std::vector<Fact>& constants,
                                       const TextOptions& options, const Monitor& monitor) {
-  return std::make_unique<BatchRows>(std::move(batches), std::move(name), constants, options, monitor);
+  return std::make_unique<BatchRows>(std::move(batches), std::move(name), constants, options,
+                                     monitor);
 }
 
 }  // namespace fabtrace::io

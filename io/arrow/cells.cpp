@@ -37,12 +37,18 @@ WideInteger integer_at(const ArrowType& type, const void* buffer, std::int64_t a
     return value;
   };
   switch (type.width) {
-    case 0: return bit_at(buffer, at) ? 1 : 0;
-    case 1: return either(stored_at<std::int8_t>(buffer, at));
-    case 2: return either(stored_at<std::int16_t>(buffer, at));
-    case 4: return either(stored_at<std::int32_t>(buffer, at));
-    case 8: return either(stored_at<std::int64_t>(buffer, at));
-    default: return stored_at<WideInteger>(buffer, at * (type.width / 16));
+    case 0:
+      return bit_at(buffer, at) ? 1 : 0;
+    case 1:
+      return either(stored_at<std::int8_t>(buffer, at));
+    case 2:
+      return either(stored_at<std::int16_t>(buffer, at));
+    case 4:
+      return either(stored_at<std::int32_t>(buffer, at));
+    case 8:
+      return either(stored_at<std::int64_t>(buffer, at));
+    default:
+      return stored_at<WideInteger>(buffer, at * (type.width / 16));
   }
 }
 
@@ -50,7 +56,8 @@ double half_precision(std::uint16_t bits) {
   const int exponent = bits >> 10 & 31;
   const int fraction = bits & 1023;
   if (exponent == 31) return NAN;
-  const double size = std::ldexp(exponent == 0 ? fraction : fraction + 1024, std::max(exponent, 1) - 25);
+  const double size =
+      std::ldexp(exponent == 0 ? fraction : fraction + 1024, std::max(exponent, 1) - 25);
   return bits >> 15 != 0 ? -size : size;
 }
 
@@ -108,7 +115,8 @@ std::int64_t ArrowCells::position(std::int64_t row) const {
     if (!bit_at(array->buffers[0], offset + row)) return -1;
   }
   if (!column_->index) return leaf_.offset + row;
-  const WideInteger entry = integer_at(*column_->index, leaf_.array->buffers[1], leaf_.offset + row);
+  const WideInteger entry =
+      integer_at(*column_->index, leaf_.array->buffers[1], leaf_.offset + row);
   if (entry < 0 || entry >= values_->length) return -1;
   const std::int64_t at = values_->offset + static_cast<std::int64_t>(entry);
   return may_have_nulls(*values_) && !bit_at(values_->buffers[0], at) ? -1 : at;
@@ -127,7 +135,9 @@ std::int64_t ArrowCells::repeats(std::int64_t row, std::int64_t most) const {
   };
   const std::int64_t at = position(row);
   if (column_->index && column_->index->width == 4 && nullable_.empty()) {
-    const auto entry = [&](std::int64_t ahead) { return stored_at<std::int32_t>(leaf_.array->buffers[1], leaf_.offset + row + ahead); };
+    const auto entry = [&](std::int64_t ahead) {
+      return stored_at<std::int32_t>(leaf_.array->buffers[1], leaf_.offset + row + ahead);
+    };
     return while_same([&](std::int64_t ahead) { return entry(ahead) == entry(0); });
   }
   if (at < 0 || column_->index) {
@@ -138,10 +148,13 @@ std::int64_t ArrowCells::repeats(std::int64_t row, std::int64_t most) const {
   }
   if (column_->type.storage == Storage::bit) {
     const void* const bits = values_->buffers[1];
-    return while_same([&](std::int64_t ahead) { return bit_at(bits, at + ahead) == bit_at(bits, at); });
+    return while_same(
+        [&](std::int64_t ahead) { return bit_at(bits, at + ahead) == bit_at(bits, at); });
   }
   if (column_->type.storage == Storage::integer && column_->type.width == 8) {
-    const auto stored = [&](std::int64_t ahead) { return stored_at<std::int64_t>(values_->buffers[1], at + ahead); };
+    const auto stored = [&](std::int64_t ahead) {
+      return stored_at<std::int64_t>(values_->buffers[1], at + ahead);
+    };
     return while_same([&](std::int64_t ahead) { return stored(ahead) == stored(0); });
   }
   const std::string_view held = bytes_at(at);
@@ -155,7 +168,8 @@ inline std::string_view ArrowCells::bytes_at(std::int64_t at) const {
   };
   if (type.storage == Storage::bytes) {
     const auto start = [&](std::int64_t index) {
-      return type.width == 4 ? stored_at<std::int32_t>(buffer(1), index) : stored_at<std::int64_t>(buffer(1), index);
+      return type.width == 4 ? stored_at<std::int32_t>(buffer(1), index)
+                             : stored_at<std::int64_t>(buffer(1), index);
     };
     return {buffer(2) + start(at), static_cast<std::size_t>(start(at + 1) - start(at))};
   }

@@ -80,13 +80,15 @@ class ParquetFile final : public Batches {
     const std::string stated = stream_.get_last_error(&stream_);
     const std::string cause = from_windows_1252(stated.substr(0, stated.find('\n')));
     if (code != ENOSYS) explain_damage(cause);
-    throw InputError(fmt::format("{} uses a part of Parquet that Arrow can't read ({}); write it again",
-                                 file_->name(), cause));
+    throw InputError(
+        fmt::format("{} uses a part of Parquet that Arrow can't read ({}); write it again",
+                    file_->name(), cause));
   }
 
   [[noreturn]] void explain_damage(const std::string& cause) const {
-    throw InputError(fmt::format("{} is a damaged or truncated Parquet file ({}); copy or make it again",
-                                 file_->name(), cause));
+    throw InputError(
+        fmt::format("{} is a damaged or truncated Parquet file ({}); copy or make it again",
+                    file_->name(), cause));
   }
 
   std::shared_ptr<FileBytes> file_;

@@ -25,12 +25,15 @@ std::optional<ArrowType> temporal_type(std::string_view format) {
   if (unit == std::string_view::npos) return std::nullopt;
   const double per_second = std::pow(1000, unit);
   switch (format[1]) {
-    case 't': return ArrowType{Storage::integer, Meaning::clock, unit < 2 ? 4 : 8, per_second};
-    case 'D': return ArrowType{Storage::integer, Meaning::duration, 8, per_second};
+    case 't':
+      return ArrowType{Storage::integer, Meaning::clock, unit < 2 ? 4 : 8, per_second};
+    case 'D':
+      return ArrowType{Storage::integer, Meaning::duration, 8, per_second};
     case 's':
       return ArrowType{Storage::integer, format.size() > 4 ? Meaning::instant : Meaning::local_time,
                        8, per_second};
-    default: return std::nullopt;
+    default:
+      return std::nullopt;
   }
 }
 

@@ -24,7 +24,8 @@ class StreamBatches final : public Batches {
     Structure answer{};
     if (get(&stream_, &answer) == 0) return ArrowOwned<Structure>(answer);
     const char* const cause = stream_.get_last_error(&stream_);
-    throw InputError(fmt::format("cannot read {}: {}", name_, cause != nullptr ? cause : "it failed"));
+    throw InputError(
+        fmt::format("cannot read {}: {}", name_, cause != nullptr ? cause : "it failed"));
   }
 
   ArrowStream stream_;

@@ -20,11 +20,13 @@ class FeatureReader {
  public:
   FeatureReader(const std::filesystem::path& file, const ReadOptions& options, FeatureUse use)
       : options_(options),
-        table_(
-            with_facts(with_one_clock(open_source(file, options.text, {.monitor = options.monitor, .memory = options.memory}),
-                                      options),
-                       options, false),
-            options.text),
+        table_(with_facts(with_one_clock(with_one_date(open_source(file, options.text,
+                                                                   {.monitor = options.monitor,
+                                                                    .memory = options.memory}),
+                                                       options),
+                                         options),
+                          options, false),
+               options.text),
         filter_(options.where) {
     filter_.open(table_);
     layout_ = feature_layout(table_, options, filter_, use);
@@ -65,7 +67,9 @@ class FeatureReader {
                    cell(layout_.carrier), cell(layout_.slot), cell(layout_.chamber.tool)};
     row.chamber = key_text(table_, layout_.chamber.parts, scratch);
     row.recipe = cell(layout_.recipe);
-    if (layout_.clock) row.time = layout_.clock->read();
+    if (layout_.clock)
+      row.time =
+          options_.columns.start.empty() ? layout_.clock->read() : layout_.clock->read_dated();
     if (layout_.clock && row.time.absolute)
       dates_.add(row.time.seconds, table_, layout_.clock->column());
     return row;

@@ -37,7 +37,8 @@ std::size_t Collector::time_rows_alike(Table& table, const CollectedRun& run, st
   for (std::size_t row = 0; row < count; ++row) {
     const double time = times[row * stride];
     const bool rises = time > previous && time - previous < kLeastAbsence;
-    if (!rises || (absolute ? !all_.sample_dates.is_current(time) : time >= kLeastEpoch)) return row;
+    if (!rises || (absolute ? !all_.sample_dates.is_current(time) : time >= kLeastEpoch))
+      return row;
     previous = time;
   }
   return count;

@@ -17,7 +17,8 @@ constexpr std::size_t kMetadataStride = 16;
 
 bool update(std::string& held, std::string_view text) {
   // Labels are a few bytes long, too few to be worth a call of memcmp.
-  if (std::ranges::equal(held, text, [](char one, char other) { return one == other; })) return false;
+  if (std::ranges::equal(held, text, [](char one, char other) { return one == other; }))
+    return false;
   held = text;
   return true;
 }
@@ -96,22 +97,25 @@ std::int32_t Collector::read_step(Table& table) {
 // A run is described by its earliest row, wherever that stands, and blanks by any other row.
 void Collector::read_description(Table& table, CollectedRun& run, bool earliest, std::size_t rows) {
   if (table.plan.start && (earliest || !run.info.start)) {
-    double start = table.plan.start->read().seconds;
+    double start = table.plan.start->read_dated().seconds;
     if (table.moment.time_of_day && std::fmod(start, kDay) == 0) start += table.moment.seconds;
     if (!run.info.start && !table.moment.absolute && start >= kLeastEpoch)
       all_.run_dates.add(start, table.rows, table.plan.start->column());
     if (!std::isnan(start)) run.info.start = start;
   }
   run.info.meta.resize(meta_count_);
-  const std::optional<Status>& status = table.plan.statuses[table.plan.readings.value.value_or(0)];
-  const bool check = earliest || (run.rows + kMetadataStride - 2) % kMetadataStride + rows >= kMetadataStride;
+  const std::size_t value = table.plan.readings.value.value_or(0);
+  const std::optional<Status>& status = table.plan.statuses[value];
+  const bool check =
+      earliest || (run.rows + kMetadataStride - 2) % kMetadataStride + rows >= kMetadataStride;
   for (const std::size_t column : table.meta_columns) {
     Field& field = all_.fields[table.fields[column]];
     std::string& held = run.info.meta[field.meta_index];
     // A valve may open for one sample.
     if (!check && !held.empty() && (field.varies || table.plan.uses[column] != Use::either))
       continue;
-    if (status && status->column() == column && status->is_bad(table.rows)) continue;
+    if (status && status->column() == column && status->trust(table.rows, value) == Trust::bad)
+      continue;
     const std::string_view text = table.rows.text(column);
     if (text.empty() || text == held) continue;
     field.varies = field.varies || !held.empty();

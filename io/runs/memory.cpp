@@ -8,9 +8,7 @@
 
 namespace fabtrace::io {
 
-std::size_t memory_allowed(const ReadOptions& options) {
-  return memory_or_default(options.memory);
-}
+std::size_t memory_allowed(const ReadOptions& options) { return memory_or_default(options.memory); }
 
 void require_memory(double bytes, const ReadOptions& options, std::string_view work,
                     std::string_view alternative) {

@@ -28,6 +28,8 @@ class Clock {
 
   /// Of the current row; NaN if it has none. Throws BadRow for what is no time.
   [[nodiscard]] Moment read() const;
+  /// The same where a time of day alone will not do.
+  [[nodiscard]] Moment read_dated() const;
   /// The seconds of rows that are alike, if read() would take them as they stand.
   bool read_ahead(std::size_t count, double* seconds, std::size_t stride) const;
   /// As the row has it.
@@ -45,12 +47,14 @@ class Clock {
   void find_other_half();
   void find_fraction();
   [[nodiscard]] Moment read_alone() const;
+  [[nodiscard]] std::optional<double> time_of_day(std::string_view text) const;
   [[nodiscard]] double fraction() const;
   [[nodiscard]] double in_seconds(double count) const;
 
   const TableReader* table_;
   std::size_t column_;
   bool numeric_;
+  bool day_fractions_ = false;
   std::optional<double> unit_;
   Place day_;  ///< Both or neither.
   Place time_of_day_;

@@ -49,7 +49,8 @@ class Content {
 
   /// Null unless the content is an archive.
   std::shared_ptr<ZipArchive> archive() {
-    return starts_like_zip(head()) ? std::make_shared<ZipArchive>(seekable(), file_.name()) : nullptr;
+    return starts_like_zip(head()) ? std::make_shared<ZipArchive>(seekable(), file_.name())
+                                   : nullptr;
   }
 
   void enter_only_table(const ZipArchive& archive) {
@@ -78,7 +79,9 @@ class Content {
 
 // A text table may begin with a column named PAR1.
 bool starts_like_parquet(std::string_view head) {
-  const auto is_binary = [](unsigned char byte) { return byte < ' ' && byte != '\t' && byte != '\n' && byte != '\r'; };
+  const auto is_binary = [](unsigned char byte) {
+    return byte < ' ' && byte != '\t' && byte != '\n' && byte != '\r';
+  };
   return head.starts_with("PAR1") && std::ranges::any_of(head.substr(0, 32), is_binary);
 }
 

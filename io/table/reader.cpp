@@ -107,7 +107,8 @@ void TableReader::quick_numbers(std::span<const std::size_t> columns, double* va
   }
 }
 
-void TableReader::numbers_ahead(std::size_t column, std::size_t count, double* values, std::size_t stride) const {
+void TableReader::numbers_ahead(std::size_t column, std::size_t count, double* values,
+                                std::size_t stride) const {
   source_->numbers_ahead(column, count, values, stride);
   for (const double sentinel : sentinels_) {
     for (std::size_t at = 0; at < count * stride; at += stride) {

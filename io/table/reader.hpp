@@ -62,8 +62,11 @@ class TableReader {
   [[nodiscard]] std::size_t empty_rows_before() const { return source_->empty_rows_before(); }
   [[nodiscard]] std::string_view text(std::size_t column) const { return source_->text(column); }
   [[nodiscard]] InputFile input() const { return source_->input(); }
-  [[nodiscard]] std::size_t rows_alike(std::span<const std::size_t> steady) const { return source_->rows_alike(steady); }
-  void numbers_ahead(std::size_t column, std::size_t count, double* values, std::size_t stride) const;
+  [[nodiscard]] std::size_t rows_alike(std::span<const std::size_t> steady) const {
+    return source_->rows_alike(steady);
+  }
+  void numbers_ahead(std::size_t column, std::size_t count, double* values,
+                     std::size_t stride) const;
   void skip(std::size_t count) { source_->skip(count); }
 
   /// Whether the cell is empty, NaN, infinite, "N/A" or the like, or one of TextOptions::missing.
@@ -76,7 +79,9 @@ class TableReader {
   void quick_numbers(std::span<const std::size_t> columns, double* values) const;
 
   /// Whether the source has the column as dates, whose text is slow to make.
-  [[nodiscard]] bool is_typed_date(std::size_t column) const { return source_->timestamp(column).has_value(); }
+  [[nodiscard]] bool is_typed_date(std::size_t column) const {
+    return source_->timestamp(column).has_value();
+  }
   /// NaN if the cell is missing, or stands for "never". Throws BadRow for what is no date, and
   /// AmbiguousDate.
   [[nodiscard]] Timestamp timestamp(std::size_t column) const;

@@ -106,11 +106,14 @@ class RowSource {
   /// Of the numbers in text() and in the sample.
   [[nodiscard]] virtual char decimal_mark(std::size_t /*column*/) const { return '.'; }
 
-  /// For columnar sources: how many of the next rows are at hand, and have the current row's text in
-  /// the `steady` columns. Up to so many may then be read ahead, and skipped.
-  [[nodiscard]] virtual std::size_t rows_alike(std::span<const std::size_t> /*steady*/) const { return 0; }
+  /// For columnar sources: how many of the next rows are at hand, and have the current row's text
+  /// in the `steady` columns. Up to so many may then be read ahead, and skipped.
+  [[nodiscard]] virtual std::size_t rows_alike(std::span<const std::size_t> /*steady*/) const {
+    return 0;
+  }
   /// As numbers() gives them, and typed dates in seconds; each `stride` after the one before.
-  virtual void numbers_ahead(std::size_t /*column*/, std::size_t /*count*/, double* /*values*/, std::size_t /*stride*/) const {}
+  virtual void numbers_ahead(std::size_t /*column*/, std::size_t /*count*/, double* /*values*/,
+                             std::size_t /*stride*/) const {}
   virtual void skip(std::size_t /*count*/) {}
 
   /// Whether next() can answer without waiting for input.

@@ -26,7 +26,7 @@ struct Mended {
 /// Takes the times of one series in the order of its rows. If the clock's own habits explain all
 /// its jumps, they are taken out. Times that are newest first stay so. `steps` may be empty.
 Mended mend_times(std::span<double> times, std::span<const std::int32_t> steps,
-                const ClockStyle& style);
+                  const ClockStyle& style);
 
 /// `where` is such as: in run "W1".
 void note_mend(Notes& notes, Mend mend, const std::string& where);
@@ -51,7 +51,9 @@ class StrayDates {
   }
 
   /// Whether it is in the month of the last. Many such can be added at once.
-  [[nodiscard]] bool is_current(double date) const { return date >= current_from_ && date < current_from_ + kMonth; }
+  [[nodiscard]] bool is_current(double date) const {
+    return date >= current_from_ && date < current_from_ + kMonth;
+  }
   void add_current(std::size_t count) { current_->count += static_cast<std::int64_t>(count); }
 
   /// Where the others are. The strays are noted, with what the caller does about them.

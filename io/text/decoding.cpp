@@ -129,7 +129,8 @@ void refuse_foreign_file(std::string_view head, const std::string& name) {
     const char* remedy;
   };
   static constexpr Foreign kForeign[] = {
-      {"\xD0\xCF\x11\xE0", "an Excel workbook of the older kind, or one with a password", kSaveAsXlsx},
+      {"\xD0\xCF\x11\xE0", "an Excel workbook of the older kind, or one with a password",
+       kSaveAsXlsx},
       {"<?xml", "an XML file or workbook", kSaveAsXlsx},
       {"ARROW1", "an Arrow file", "convert it to Parquet or CSV"},
       {"\x89HDF", "an HDF5 file", "give a text table here, or the HDF5 file alone and unzipped"},
@@ -199,8 +200,8 @@ std::unique_ptr<ByteStream> decoded(std::unique_ptr<PeekedBytes> bytes, const st
   const auto is_control = [](unsigned char byte) {
     return byte > 0 && byte < 0x1A && (byte < '\t' || byte > '\r');
   };
-  if (head.starts_with('\0') ||
-      (head.find('\0') != head.npos && std::ranges::any_of(head, is_control))) {
+  const bool has_text = head.find_first_not_of('\0') != head.npos;
+  if (head.find('\0') != head.npos && (!has_text || std::ranges::any_of(head, is_control))) {
     throw InputError(name + " is not a text table: it holds binary data; export it as CSV");
   }
   return bytes;

@@ -61,7 +61,8 @@ FileBytes::FileBytes(const std::filesystem::path& path, TableSettings settings)
 
 std::size_t FileBytes::read(char* to, std::size_t room) {
   while (wait_for_bytes()) {
-    const ssize_t count = member_ ? static_cast<ssize_t>(member_->read(to, room)) : ::read(descriptor_.get(), to, room);
+    const ssize_t count = member_ ? static_cast<ssize_t>(member_->read(to, room))
+                                  : ::read(descriptor_.get(), to, room);
     if (count < 0 && (errno == EINTR || errno == EAGAIN)) continue;
     if (count < 0) fail_to_read(name_, errno);
     offset_ += count;

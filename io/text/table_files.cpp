@@ -17,10 +17,12 @@ namespace fs = std::filesystem;
 /// Of these kinds, a folder gives the first that it has: beside CSV files, a .txt file is a note.
 enum class FileKind { csv, parquet, other_text, workbook, archive, none };
 
-// Also the lock files of Excel, the folder that macOS adds to archives, and Spark's unfinished work.
+// Also the lock files of Excel, the folder that macOS adds to archives, and Spark's unfinished
+// work.
 bool is_hidden(const fs::path& path) {
   const std::string name = path.filename().string();
-  return name.starts_with('.') || name.starts_with("~$") || name == "__MACOSX" || name == "_temporary";
+  return name.starts_with('.') || name.starts_with("~$") || name == "__MACOSX" ||
+         name == "_temporary";
 }
 
 // The tables that an earlier study wrote are no input.
@@ -37,7 +39,8 @@ fs::path without_compression(const fs::path& path) {
 FileKind file_kind(const fs::path& path) {
   const std::string extension = lower_case(without_compression(path).extension().string());
   if (extension == ".csv" || extension == ".tsv") return FileKind::csv;
-  if (extension == ".parquet" || extension == ".parq" || extension == ".pq") return FileKind::parquet;
+  if (extension == ".parquet" || extension == ".parq" || extension == ".pq")
+    return FileKind::parquet;
   if (extension == ".xlsx" || extension == ".xlsm") return FileKind::workbook;
   if (extension == ".zip") return FileKind::archive;
   const bool text = extension == ".txt" || extension == ".dat";
@@ -50,7 +53,8 @@ std::vector<std::string> tables_among(std::vector<std::string> files, const std:
   std::map<FileKind, std::vector<std::string>> by_kind;
   for (std::string& file : files) {
     // Such a table keeps the files of rows that were since replaced or deleted.
-    if (('/' + file).find("/_delta_log/") != std::string::npos || file.ends_with(".metadata.json")) {
+    if (('/' + file).find("/_delta_log/") != std::string::npos ||
+        file.ends_with(".metadata.json")) {
       by_kind[FileKind::none].push_back(std::move(file));
     } else if (const FileKind kind = file_kind(file); kind != FileKind::none) {
       by_kind[kind].push_back(std::move(file));
@@ -58,7 +62,9 @@ std::vector<std::string> tables_among(std::vector<std::string> files, const std:
   }
   const bool versioned = by_kind.erase(FileKind::none) > 0;
   if (by_kind.empty()) {
-    throw InputError(place + " has no .csv, .tsv, .txt, .dat, .parquet or .xlsx files; name the files themselves");
+    throw InputError(
+        place +
+        " has no .csv, .tsv, .txt, .dat, .parquet or .xlsx files; name the files themselves");
   }
   auto chosen = by_kind.extract(by_kind.begin());
   if (versioned && chosen.key() == FileKind::parquet) {
@@ -110,12 +116,14 @@ std::vector<std::string> tables_in_archive(const ZipArchive& archive, const Moni
   return members;
 }
 
-std::vector<std::string> list_tables(const std::vector<std::string>& paths, const Monitor& monitor) {
+std::vector<std::string> list_tables(const std::vector<std::string>& paths,
+                                     const Monitor& monitor) {
   std::vector<std::string> files;
   std::set<fs::path> listed;
   for (const auto& path : paths) {
     std::error_code error;
-    for (auto& file : fs::is_directory(path, error) ? tables_in_folder(path, monitor) : std::vector{path}) {
+    for (auto& file :
+         fs::is_directory(path, error) ? tables_in_folder(path, monitor) : std::vector{path}) {
       const fs::path real = fs::canonical(file, error);
       if (!error && !listed.insert(real).second) continue;
       const auto archive = ZipArchive::at(file);
@@ -123,7 +131,8 @@ std::vector<std::string> list_tables(const std::vector<std::string>& paths, cons
         files.push_back(std::move(file));
         continue;
       }
-      for (const auto& member : tables_in_archive(*archive, monitor)) files.push_back(file + '/' + member);
+      for (const auto& member : tables_in_archive(*archive, monitor))
+        files.push_back(file + '/' + member);
     }
   }
   return files;
@@ -139,7 +148,8 @@ std::string table_stem(const fs::path& path) { return without_compression(path).
 std::int64_t table_bytes(const fs::path& path) {
   const auto [archive, inside] = inner_path(path);
   if (archive) {
-    return static_cast<std::int64_t>(archive->has(inside) ? archive->inflated_bytes(inside) : archive->packed_bytes());
+    return static_cast<std::int64_t>(archive->has(inside) ? archive->inflated_bytes(inside)
+                                                          : archive->packed_bytes());
   }
   std::error_code error;
   const std::uintmax_t bytes = fs::file_size(path, error);

@@ -57,7 +57,9 @@ std::string moment_text(double days, Shown shown, bool from_1904) {
 }  // namespace
 
 NumberFormat built_in_format(std::size_t id) {
-  const auto among = [id](std::size_t first, std::size_t last) { return id >= first && id <= last; };
+  const auto among = [id](std::size_t first, std::size_t last) {
+    return id >= first && id <= last;
+  };
   if (among(9, 10)) return {Shown::percent};
   if (id == 22) return {Shown::date_and_time};
   if (id == 46) return {Shown::duration};
@@ -69,7 +71,9 @@ NumberFormat built_in_format(std::size_t id) {
 
 NumberFormat custom_format(std::string_view code) {
   const std::string letters = active_letters(code);
-  const auto has = [&letters](const char* any) { return letters.find_first_of(any) != letters.npos; };
+  const auto has = [&letters](const char* any) {
+    return letters.find_first_of(any) != letters.npos;
+  };
   if (has("[")) return {Shown::duration};
   if (has("%")) return {Shown::percent};
   if (letters.find_first_not_of('0') == letters.npos) {

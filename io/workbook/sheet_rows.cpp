@@ -52,7 +52,8 @@ std::string cell_line(std::string_view stored) {
     if (const auto escape = stored.substr(at, kEscapeLength);
         escape.size() == kEscapeLength && escape.starts_with("_x00") && escape.ends_with('_')) {
       unsigned escaped = 0;
-      if (std::from_chars(&escape[4], &escape[6], escaped, 16).ptr == &escape[6] && escaped < 0x80) {
+      if (std::from_chars(&escape[4], &escape[6], escaped, 16).ptr == &escape[6] &&
+          escaped < 0x80) {
         code = escaped;
         at += kEscapeLength - 1;
       }
@@ -97,7 +98,8 @@ void SheetRows::opened(std::string_view element, XmlAttributes attributes) {
     phonetic_ = true;
   } else if (element == "row") {
     const std::size_t number = whole_number(attributes["r"]).value_or(row_.number + 1);
-    if (number <= row_.number || number > kSheetRows) fail(fmt::format("row {} out of place", number));
+    if (number <= row_.number || number > kSheetRows)
+      fail(fmt::format("row {} out of place", number));
     row_ = {number};
     next_column_ = 0;
   }
@@ -147,8 +149,8 @@ void SheetRows::close_cell() {
     const auto& starts = book_.string_starts;
     const auto index = whole_number(trimmed(value_));
     if (!index || *index >= starts.size() - 1) fail("no text for cell " + reference());
-    stored = std::string_view(book_.strings)
-                 .substr(starts[*index], starts[*index + 1] - starts[*index]);
+    stored =
+        std::string_view(book_.strings).substr(starts[*index], starts[*index + 1] - starts[*index]);
   }
   // One long string may be shared by any number of cells.
   text_bytes_ += stored.size();

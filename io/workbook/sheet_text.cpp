@@ -69,8 +69,9 @@ const Sheet& only_table(const Workbook& book, const Monitor& monitor) {
   if (tables.empty()) tables = filled;
   if (tables.empty()) return book.sheets.front();
   if (tables.size() > 1) {
-    throw InputError(message("{} has tables on the sheets {}; choose one with `sheet`, or as in \"{}/{}\"",
-                             name, list_names(tables, 30), name, tables[0]));
+    throw InputError(
+        message("{} has tables on the sheets {}; choose one with `sheet`, or as in \"{}/{}\"", name,
+                list_names(tables, 30), name, tables[0]));
   }
   std::erase(filled, tables[0]);
   if (!filled.empty()) {
@@ -152,7 +153,8 @@ class SheetText final : public ByteStream {
     }
     while (++line_ < row.number) {
       text_.append(start_.end_column - start_.first_column - 1, '\t') += '\n';
-      check_inflation(book_.archive->name(), book_.archive->packed_bytes(), written_ + text_.size());
+      check_inflation(book_.archive->name(), book_.archive->packed_bytes(),
+                      written_ + text_.size());
     }
     std::size_t column = start_.first_column;
     for (const SheetCell& cell : row.cells) {

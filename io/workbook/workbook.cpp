@@ -18,14 +18,15 @@ struct Relation {
 std::vector<Relation> relations_of(const ZipArchive& archive, const std::filesystem::path& member) {
   const std::filesystem::path folder = member.parent_path();
   std::vector<Relation> relations;
-  visit_elements(archive, folder / "_rels" / (member.filename().string() + ".rels"),
-                 [&](std::string_view element, XmlAttributes attributes) {
-                   if (element != "Relationship") return;
-                   const std::string_view type = attributes["Type"];
-                   relations.push_back(
-                       {std::string(attributes["Id"]), std::string(type.substr(type.rfind('/') + 1)),
-                        (folder / attributes["Target"]).relative_path().lexically_normal()});
-                 });
+  visit_elements(
+      archive, folder / "_rels" / (member.filename().string() + ".rels"),
+      [&](std::string_view element, XmlAttributes attributes) {
+        if (element != "Relationship") return;
+        const std::string_view type = attributes["Type"];
+        relations.push_back({std::string(attributes["Id"]),
+                             std::string(type.substr(type.rfind('/') + 1)),
+                             (folder / attributes["Target"]).relative_path().lexically_normal()});
+      });
   return relations;
 }
 
@@ -37,8 +38,9 @@ std::string main_part(const ZipArchive& archive) {
       }
     }
   }
-  throw InputError(archive.name() +
-                   " is a workbook of another kind, such as .ods or .xlsb; save it as .xlsx or CSV");
+  throw InputError(
+      archive.name() +
+      " is a workbook of another kind, such as .ods or .xlsb; save it as .xlsx or CSV");
 }
 
 std::vector<NumberFormat> formats_of_styles(const ZipArchive& archive, const std::string& member) {
@@ -92,11 +94,11 @@ Workbook::Workbook(std::shared_ptr<const ZipArchive> from) : archive(std::move(f
   std::map<std::string, std::string, std::less<>> sheet_members;
   Relation styles;
   Relation shared;
-    for (const Relation& relation : relations_of(*archive, main)) {
-      if (relation.kind == "worksheet") sheet_members[relation.id] = relation.member;
-      if (relation.kind == "styles") styles = relation;
-      if (relation.kind == "sharedStrings") shared = relation;
-    }
+  for (const Relation& relation : relations_of(*archive, main)) {
+    if (relation.kind == "worksheet") sheet_members[relation.id] = relation.member;
+    if (relation.kind == "styles") styles = relation;
+    if (relation.kind == "sharedStrings") shared = relation;
+  }
   visit_elements(*archive, main, [&](std::string_view element, XmlAttributes attributes) {
     if (element == "workbookPr") {
       from_1904 = from_1904 || attributes["date1904"] == "1" || attributes["date1904"] == "true";
@@ -104,7 +106,8 @@ Workbook::Workbook(std::shared_ptr<const ZipArchive> from) : archive(std::move(f
     const auto member = sheet_members.find(attributes["id"]);
     if (element != "sheet" || member == sheet_members.end()) return;
     const std::string_view state = attributes["state"];
-    sheets.push_back({std::string(attributes["name"]), member->second, !state.empty() && state != "visible"});
+    sheets.push_back(
+        {std::string(attributes["name"]), member->second, !state.empty() && state != "visible"});
     sheet_members.erase(member);
   });
   if (sheets.empty()) {

@@ -64,9 +64,10 @@ XmlPart::XmlPart(const ZipArchive& archive, const std::string& member)
     });
   });
   // Workbooks have none, and its entities could expand without bound.
-  XML_SetStartDoctypeDeclHandler(parser_, [](void* self, const char*, const char*, const char*, int) {
-    guarded(self, [](XmlPart& part) { part.fail("a document type declaration"); });
-  });
+  XML_SetStartDoctypeDeclHandler(
+      parser_, [](void* self, const char*, const char*, const char*, int) {
+        guarded(self, [](XmlPart& part) { part.fail("a document type declaration"); });
+      });
 }
 
 XmlPart::~XmlPart() { XML_ParserFree(parser_); }

@@ -27,7 +27,8 @@ std::string zipped_workbook(std::string_view parts) {
                            "xl/_rels/book.xml.rels", "_rels/.rels", "[Content_Types].xml"}) {
     const std::string_view part = parts.substr(0, parts.find('\f'));
     parts.remove_prefix(std::min(part.size() + 1, parts.size()));
-    const auto index = zip_file_add(archive, name, zip_source_buffer(archive, part.data(), part.size(), 0), 0);
+    const auto index =
+        zip_file_add(archive, name, zip_source_buffer(archive, part.data(), part.size(), 0), 0);
     zip_set_file_compression(archive, index, ZIP_CM_STORE, 0);
   }
   zip_stat_t status;

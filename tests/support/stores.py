@@ -28,8 +28,6 @@ def read_store(path):
         )
 
 
-
-
 def imported(fabtrace, folder, *arguments, **options):
     """The data sets of the store that `import` writes, less those that name the files."""
     fabtrace.run("import", *arguments, "-o", folder / "imported.h5", **options)

@@ -22,11 +22,12 @@ List Traces::describe() {
   if (opened) return {};
   List list = options::describe(reading);
   std::erase_if(list, [](const options::Option& one) { return one.offered == Offered::python; });
-  list.insert(list.begin(), {.name = "data",
-                             .field = options::Paths{&paths},
-                             .help = "CSV, Parquet or .xlsx files, folders or archives of them, or a store",
-                             .flags = "DATA",
-                             .required = true});
+  list.insert(list.begin(),
+              {.name = "data",
+               .field = options::Paths{&paths},
+               .help = "CSV, Parquet or .xlsx files, folders or archives of them, or a store",
+               .flags = "DATA",
+               .required = true});
   return only(Offered::command_line, std::move(list));
 }
 
@@ -51,7 +52,8 @@ RunSource Traces::open(Session& session, std::span<const RunFilter> labels) cons
 std::vector<Maintenance> Traces::maintenance(const std::string& path, const RunSource& runs,
                                              Session& session) const {
   if (path.empty()) return {};
-  return io::read_maintenance_of(runs.catalog(), path, io::for_side_file(beside(runs.catalog().inputs, reading).text),
+  return io::read_maintenance_of(runs.catalog(), path,
+                                 io::for_side_file(beside(runs.catalog().inputs, reading).text),
                                  session.limits().monitor);
 }
 

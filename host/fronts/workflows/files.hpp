@@ -38,7 +38,8 @@ struct Traces {
 template <class Options>
 Options beside(const std::vector<InputFile>& data, Options options) {
   const auto is_workbook = [](const InputFile& file) { return io::is_workbook(file.path); };
-  if (!options.text.sheet.empty() && std::ranges::any_of(data, is_workbook)) options.text.sheet.clear();
+  if (!options.text.sheet.empty() && std::ranges::any_of(data, is_workbook))
+    options.text.sheet.clear();
   return options;
 }
 

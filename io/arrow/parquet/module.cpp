@@ -124,16 +124,16 @@ ParquetBatches& batches_of(ArrowArrayStream* stream) {
 
 }  // namespace
 
-[[gnu::visibility("default")]] std::int64_t fabtrace_open_parquet(int descriptor, std::size_t memory,
+[[gnu::visibility("default")]] std::int64_t fabtrace_open_parquet(int descriptor,
+                                                                  std::size_t memory,
                                                                   ArrowArrayStream* stream) {
-  *stream = {
-      [](ArrowArrayStream* self, ArrowSchema* out) { return batches_of(self).schema(out); },
-      [](ArrowArrayStream* self, ArrowArray* out) { return batches_of(self).next(out); },
-      [](ArrowArrayStream* self) { return batches_of(self).error(); },
-      [](ArrowArrayStream* self) {
-        delete &batches_of(self);
-        self->release = nullptr;
-      },
-      new ParquetBatches(memory)};
+  *stream = {[](ArrowArrayStream* self, ArrowSchema* out) { return batches_of(self).schema(out); },
+             [](ArrowArrayStream* self, ArrowArray* out) { return batches_of(self).next(out); },
+             [](ArrowArrayStream* self) { return batches_of(self).error(); },
+             [](ArrowArrayStream* self) {
+               delete &batches_of(self);
+               self->release = nullptr;
+             },
+             new ParquetBatches(memory)};
   return batches_of(stream).open(descriptor);
 }

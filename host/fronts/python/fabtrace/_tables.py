@@ -42,7 +42,7 @@ def is_arrow(data: object) -> TypeGuard[ArrowTable]:
     return hasattr(data, "__arrow_c_stream__") and not (column or isinstance(data, pd.DataFrame))
 
 
-def to_floats(values: ArrayLike, what: str) -> Floats:
+def to_floats(values: ArrayLike | ArrowTable, what: str) -> Floats:
     try:
         if isinstance(values, pd.DataFrame | pd.Series):
             values = values.to_numpy(np.float64, na_value=np.nan)

@@ -64,7 +64,9 @@ class Watcher:
             return self._watcher.restore(path)
 
 
-def watch(values: ArrayLike | pd.DataFrame | ArrowTable, **options: Unpack[WatchOptions]) -> pd.DataFrame:
+def watch(
+    values: ArrayLike | pd.DataFrame | ArrowTable, **options: Unpack[WatchOptions]
+) -> pd.DataFrame:
     """The events in a recorded stream: a series, an array, or a frame's numeric columns."""
     if is_arrow(values):
         values = arrow_frame(values)

@@ -71,21 +71,26 @@ RunSource open_columns(const std::vector<std::pair<std::string, nb::object>>& ta
       column.numbers.assign(numbers.data(), numbers.data() + numbers.size());
     }
   }
-  return open_table(baseline, given, [&](const ReadOptions& reading) { return runs_from_columns(columns, reading); });
+  return open_table(baseline, given, [&](const ReadOptions& reading) {
+    return runs_from_columns(columns, reading);
+  });
 }
 
 io::ArrowStream take_stream(const nb::object& table) {
   const nb::object capsule = table.attr("__arrow_c_stream__")();
-  auto* const stream = static_cast<ArrowArrayStream*>(PyCapsule_GetPointer(capsule.ptr(), "arrow_array_stream"));
+  auto* const stream =
+      static_cast<ArrowArrayStream*>(PyCapsule_GetPointer(capsule.ptr(), "arrow_array_stream"));
   if (stream == nullptr) throw nb::python_error();
-  if (stream->release == nullptr) throw InputError("the Arrow stream was read already; make it again");
+  if (stream->release == nullptr)
+    throw InputError("the Arrow stream was read already; make it again");
   return io::ArrowStream(*stream);
 }
 
 RunSource open_arrow(const nb::object& table, const nb::object& baseline, const nb::dict& given) {
   io::ArrowStream stream = take_stream(table);
   return open_table(baseline, given, [&](const ReadOptions& reading) {
-    return io::open_rows(io::arrow_source(std::move(stream), "the table", reading.text, reading.monitor), reading);
+    return io::open_rows(
+        io::arrow_source(std::move(stream), "the table", reading.text, reading.monitor), reading);
   });
 }
 

@@ -129,7 +129,9 @@ def test_stores_work_on_a_file_system_without_locks(fabtrace, export, tmp_path, 
     }
     env.pop("HDF5_USE_FILE_LOCKING", None)
     fabtrace.run("import", export, "-o", tmp_path / "a.h5", env=env)
-    assert json.loads(fabtrace.run("info", tmp_path / "a.h5", "--json", env=env).stdout)["runs"] == 40
+    assert (
+        json.loads(fabtrace.run("info", tmp_path / "a.h5", "--json", env=env).stdout)["runs"] == 40
+    )
 
 
 @pytest.mark.parametrize("share", [0.01, 0.5, 0.99])

@@ -77,7 +77,9 @@ def test_durations_and_times_of_day(fabtrace, tmp_path, times):
     assert runs["start"][0] // 86_400 == MOMENT.timestamp() // 86_400
 
 
-@pytest.mark.parametrize(("code", "named"), [(-7.7, True), (1e30, True), (-999.9, False), (9.9e37, False)])
+@pytest.mark.parametrize(
+    ("code", "named"), [(-7.7, True), (1e30, True), (-999.9, False), (9.9e37, False)]
+)
 def test_a_sentinel_is_known_in_single_precision(fabtrace, tmp_path, code, named):
     path = parquet(tmp_path, flow=pa.array([1, code, 3], pa.float32()))
     flags = [f"--missing={code}"] if named else []
@@ -102,7 +104,9 @@ def lake():
     return pa.table(
         {
             "run": [f"W{row // 100:02}" for row in rows],
-            "time": pa.array([MOMENT + timedelta(hours=5 * (at // 100), seconds=at) for at in range(2400)]),
+            "time": pa.array(
+                [MOMENT + timedelta(hours=5 * (at // 100), seconds=at) for at in range(2400)]
+            ),
             "flow": np.sin(rows),
             "chamber": [["PM 1/A", "PM2"][row // 100 % 2] for row in rows],
             "slot": rows // 100 % 3,

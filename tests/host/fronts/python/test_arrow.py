@@ -38,7 +38,9 @@ def test_tables_and_streams(make):
     frame = pd.DataFrame({"drift": noise - 1e-5 * (np.arange(2000) > 1500)})
     assert len(events := ft.watch(frame))
     pd.testing.assert_frame_equal(ft.watch(make(frame)), events)
-    assert ft.changes_in_table(make(frame)).json["fused"] == ft.changes_in_table(frame).json["fused"]
+    assert (
+        ft.changes_in_table(make(frame)).json["fused"] == ft.changes_in_table(frame).json["fused"]
+    )
 
 
 def test_a_series_is_still_an_array():
@@ -89,4 +91,6 @@ def test_a_failing_stream_and_a_wrong_type_are_explained(fab):
 def test_parquet_files_are_read_beside_pyarrow(fab, tmp_path):
     frame = fab.runs[:5].to_frame()
     frame.to_parquet(tmp_path / "a.parquet")
-    pd.testing.assert_frame_equal(ft.read(tmp_path / "a.parquet").to_frame(), ft.read(frame).to_frame())
+    pd.testing.assert_frame_equal(
+        ft.read(tmp_path / "a.parquet").to_frame(), ft.read(frame).to_frame()
+    )
