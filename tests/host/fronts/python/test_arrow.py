@@ -36,7 +36,8 @@ def test_a_study_takes_them_for_its_side_tables_too(fab, make):
 def test_tables_and_streams(make):
     noise = np.random.default_rng(1).normal(0, 1e-6, 2000)
     frame = pd.DataFrame({"drift": noise - 1e-5 * (np.arange(2000) > 1500)})
-    assert len(events := ft.watch(frame))
+    events = ft.watch(frame)
+    assert len(events)
     pd.testing.assert_frame_equal(ft.watch(make(frame)), events)
     assert (
         ft.changes_in_table(make(frame)).json["fused"] == ft.changes_in_table(frame).json["fused"]
