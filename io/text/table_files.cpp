@@ -73,7 +73,8 @@ std::vector<std::string> tables_among(std::vector<std::string> files, const std:
                      "export it as Parquet, or name the files themselves");
   }
   by_kind.erase(FileKind::other_text);
-  for (const auto& [kind, others] : by_kind) {
+  for (auto& [kind, others] : by_kind) {
+    for (std::string& other : others) other = fs::path(other).filename();
     monitor.warn(fmt::format("{}: files of another format are not read: {}; name them to add them",
                              place, list_names(others, 3)));
   }

@@ -114,4 +114,4 @@ def test_a_move_log_with_its_side_files_is_the_same(fabtrace, moves, kind):
 def test_a_folder_says_which_formats_it_passed_over(fabtrace, fab, tmp_path):
     for path in (fab[0], converted(fab[2], "xlsx")):
         shutil.copy(path, tmp_path)
-    assert f"not read: {tmp_path}/depth.xlsx" in fabtrace.run("info", tmp_path).stderr
+    assert "not read: depth.xlsx" in fabtrace.run("info", tmp_path).stderr
