@@ -8,7 +8,6 @@ import sys
 from pathlib import Path
 
 import pytest
-
 from support.stores import read_store
 
 ROOT = Path(__file__).resolve().parent.parent

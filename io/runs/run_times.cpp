@@ -118,6 +118,7 @@ std::vector<Presence> presences_of(const Collected& collected, const CollectedRu
   for (std::size_t row = 0; row < clock.times.size(); ++row)
     step_at.emplace(clock.times[row], clock.steps[row]);
   std::vector<double> moves;
+  moves.reserve(step_at.size());
   double before = step_at.begin()->first;
   for (const auto& [time, step] : step_at) moves.push_back(time - std::exchange(before, time));
   std::ranges::sort(moves);

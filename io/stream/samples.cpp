@@ -165,6 +165,18 @@ bool StreamSamples::next(StreamSample& sample) {
   return true;
 }
 
+std::span<const double> StreamSamples::written(const StreamSample& sample) {
+  if (gauges_.all_plain()) return sample.values;
+  written_.clear();
+  bool any = false;
+  for (const std::size_t column : rows_.columns()) {
+    const std::optional<double> number = rows_.table().try_number(column);
+    any = any || number;
+    written_.push_back(number.value_or(NAN));
+  }
+  return any ? std::span(written_) : std::span<double>();
+}
+
 std::optional<std::string> StreamSamples::time() const {
   const std::optional<Clock>& clock = rows_.clock();
   if (!clock) return std::nullopt;

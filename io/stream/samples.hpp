@@ -29,6 +29,8 @@ class StreamSamples {
   bool next(StreamSample& sample);
   [[nodiscard]] bool ready() const { return !ahead_.empty() || rows_.table().ready(); }
 
+  /// The numbers of the last sample as the file has them, to know it by; empty if all are words.
+  [[nodiscard]] std::span<const double> written(const StreamSample& sample);
   /// Of the last sample; nothing if the table has no clock.
   [[nodiscard]] std::optional<std::string> time() const;
   [[nodiscard]] std::string place() const {
@@ -56,6 +58,7 @@ class StreamSamples {
   StreamRows rows_;
   std::vector<std::string> names_;
   Gauges gauges_;
+  std::vector<double> written_;
   mutable bool warned_of_time_ = false;
 
   std::unordered_map<std::string, Gauge> sensors_;

@@ -52,7 +52,7 @@ bool StreamInput::next() {
   ++rows_;
   settled_digest_ = digest_;
   if (!readable()) return true;
-  for (const double value : values()) {
+  for (const double value : samples_->written(*sample_)) {
     digest_ = (std::rotl(digest_, 5) ^ std::bit_cast<std::uint64_t>(value)) * kDigestMultiplier;
   }
   for (auto& [column, last] : held_) {

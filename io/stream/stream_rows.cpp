@@ -72,6 +72,10 @@ StreamRows::StreamRows(const StreamSettings& settings)
   const auto is_column = [this](const std::string& name) { return table_.find(name).has_value(); };
   if (settings.resumed.empty() || !std::ranges::all_of(settings.resumed, is_column)) {
     readings_ = find_reading_columns(finder, settings.sensor_name, settings.value, settings.where);
+  } else if (RoleFinder trial = finder; find_reading_columns(trial, "", "", settings.where).name) {
+    settings.monitor.warn(
+        "the state follows the readings of all sensors as one series; start a new state to watch "
+        "each");
   }
   if (const Place column = stream_clock(finder, settings)) {
     for (const std::size_t part : clock_.emplace(table_, *column).columns()) finder.take(part);

@@ -12,6 +12,8 @@ namespace {
 
 /// A clock goes the wrong way on at most one row in so many.
 constexpr std::size_t kRowsForEachSlip = 10;
+/// Fewer measurements than this may well all rise by chance.
+constexpr std::size_t kLeastChanges = 5;
 
 }  // namespace
 
@@ -91,7 +93,7 @@ Place guess_row_clock(const RoleFinder& finder) {
   if (!clock) clock = finder.first_free(is_date);
   if (!clock) clock = finder.free(Role::time, counts_time);
   return clock ? clock : finder.first_free([&table](std::size_t column) {
-    return is_unnamed_clock(table, column) && table.heading().sample.size() > 1;
+    return is_unnamed_clock(table, column) && is_counter(table, column);
   });
 }
 
@@ -105,12 +107,13 @@ bool is_counter(const TableReader& table, std::size_t column) {
   if (rank_in(Role::event_time, key) || key == "start") return true;
   // "Process Time" and "Time (s)" may be how long each run took.
   const std::string stem = split_time_unit(name).stem;
-  if (!rank_in(Role::time, stem) && !rank_in(Role::time, key)) {
-    return table.heading().sample.size() > 1 && is_unnamed_clock(table, column);
-  }
+  const bool named_as_clock = rank_in(Role::time, stem) || rank_in(Role::time, key);
+  if (!named_as_clock && !is_unnamed_clock(table, column)) return false;
   const Movement moves = movement_of(table, column);
-  return moves.rises + moves.falls == 0 ? rank_in(Role::event_time, stem).has_value()
-                                        : moves.rises_steadily() || moves.falls_steadily();
+  const std::size_t changes = moves.rises + moves.falls;
+  const bool steady = moves.rises_steadily() || moves.falls_steadily();
+  if (rank_in(Role::event_time, stem)) return changes == 0 || steady;
+  return steady && changes >= kLeastChanges && 2 * changes > moves.ties;
 }
 
 }  // namespace fabtrace::io

@@ -223,10 +223,12 @@ std::size_t Gauges::read(double* values) {
   }
   table_->quick_numbers(columns_, values);
   std::size_t lacking = 0;
+  all_plain_ = true;
   const std::span plain = plain_;
   for (std::size_t at = 0; at < plain.size(); ++at) {
     if (values[at] >= plain[at].first && values[at] <= plain[at].second) [[likely]]
       continue;
+    all_plain_ = false;
     values[at] = gauges_[at].read();
     if (std::isnan(values[at])) {
       ++lacking;

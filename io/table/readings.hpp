@@ -85,12 +85,15 @@ class Gauges {
   [[nodiscard]] std::span<const Gauge> all() const { return gauges_; }
   /// One value for each gauge. Returns how many are NaN.
   std::size_t read(double* values);
+  /// Whether the last read() took every cell as it stands.
+  [[nodiscard]] bool all_plain() const { return all_plain_; }
 
  private:
   const TableReader* table_;
   std::vector<Gauge> gauges_;
   std::vector<std::size_t> columns_;
   std::vector<std::pair<double, double>> plain_;
+  bool all_plain_ = true;
   int revision_ = 0;
 };
 

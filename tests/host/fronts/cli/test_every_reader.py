@@ -202,6 +202,13 @@ def test_a_clock_is_no_measurement_and_gives_the_time_to_a_limit(fabtrace, tmp_p
     assert last["seconds_to_limit"] == pytest.approx(2 * last["rows_to_limit"])
 
 
+def test_how_long_each_run_took_is_a_measurement(fabtrace, tmp_path):
+    rows = [[f"W{at}", 60 + 5 * (at >= 60), level(at)] for at in range(120)]
+    path = write(tmp_path / "a.csv", ["Wafer", "Process Time", "Time (s)"], rows)
+    found = fabtrace.json("changes", "--table", path)
+    assert [feature["name"] for feature in found["features"]] == ["Process Time", "Time (s)"]
+
+
 def test_a_state_goes_on_with_the_columns_that_it_was_saved_with(fabtrace, tmp_path):
     rows = [[at, level(at), "on"] for at in range(120)]
     flags = ["--state", tmp_path / "state.h5"]
@@ -209,6 +216,16 @@ def test_a_state_goes_on_with_the_columns_that_it_was_saved_with(fabtrace, tmp_p
     changes_in(fabtrace, path, "--columns", "Time (s),x", *flags)
     write(path, ["Time (s)", "x", "rf"], rows)
     assert ("x", 61, "up") in changes_in(fabtrace, path, *flags)
+
+
+def test_a_state_knows_its_file_by_the_numbers_as_written(fabtrace, tmp_path):
+    def resume(code):
+        path = write(tmp_path / "a.csv", ["x"], [[code if at == 5 else 7] for at in range(20)])
+        return fabtrace.run("watch", path, "--state", tmp_path / "state.h5").stderr
+
+    resume(-9999)
+    assert "first 20 rows were seen" in resume(-9999)
+    assert "taken as new" in resume(-999)
 
 
 @pytest.mark.parametrize(

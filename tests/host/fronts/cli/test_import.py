@@ -5,7 +5,6 @@ import random
 import h5py
 import numpy as np
 import pytest
-
 from support.stores import read_store
 
 HEADER = "run,chamber,time,step,flow,power"
