@@ -7,6 +7,7 @@
 #include <set>
 #include <utility>
 
+#include "io/limits.hpp"
 #include "io/option_names.hpp"
 #include "io/text/cells.hpp"
 #include "io/text/names.hpp"
@@ -14,8 +15,6 @@
 namespace fabtrace::io {
 namespace {
 
-/// Instruments answer 9.9e37 for an overload, and loggers the largest number that they have.
-constexpr double kLeastOverload = 9.9e37;
 /// What loggers write for "no value", and the ends of 16 bits.
 constexpr std::array kCodes = {-999.0,   -999.25,   -999.9,   -999.99,  -9999.0, -9999.9, -9999.99,
                                -99999.0, -999999.0, -32767.0, -32768.0, 32767.0, 65535.0};
@@ -23,6 +22,12 @@ constexpr std::array kCodes = {-999.0,   -999.25,   -999.9,   -999.99,  -9999.0,
 constexpr std::array kDoubtfulCodes = {9999.0, 9999.9, 99999.0, 999999.0};
 /// Such a number is a reading unless it is so many times larger than any other of its sensor.
 constexpr double kCodeDistance = 3;
+
+// Instruments answer 9.9e37, and loggers the largest number of 32 or 64 bits.
+bool is_overload(double value) {
+  const double size = std::abs(value);
+  return (size >= 9.9e37 && size < 3.5e38) || !(size <= kLargestReading);
+}
 
 bool is_among(std::span<const double> codes, double value) {
   return std::ranges::count(codes, value) > 0;
@@ -84,9 +89,7 @@ void Gauge::learn_from_sample() {
     if ((name_column_ && row[*name_column_] != name_) ||
         !parse_plain_number(row[column_], table_->decimal_mark(column_), value))
       continue;
-    if (!(std::abs(value) < kLeastOverload) || is_among(kCodes, value) ||
-        is_among(kDoubtfulCodes, value))
-      continue;
+    if (is_overload(value) || is_among(kCodes, value) || is_among(kDoubtfulCodes, value)) continue;
     least_ = std::min(least_, value);
     most_ = std::max(most_, value);
   }
@@ -174,7 +177,7 @@ std::optional<double> Gauge::reading() {
   if (number) {
     const double value = *number;
     if (value < least_ || value > most_) {
-      if (std::abs(value) >= kLeastOverload || (is_among(kCodes, value) && is_code(value))) {
+      if (is_overload(value) || (is_among(kCodes, value) && is_code(value))) {
         note("sentinels", "codes for an overload or a lack, read as no value");
         return NAN;
       }
@@ -191,7 +194,7 @@ std::optional<double> Gauge::reading() {
   const std::string_view text = table.text(column_);
   const auto quantity = parse_quantity(text, table.decimal_mark(column_));
   if (!quantity) return read_switch(text);
-  if (!(std::abs(quantity->value) < kLeastOverload)) return NAN;
+  if (is_overload(quantity->value)) return NAN;
   if (quantity->bound != 0)
     note("beyond_limits",
          "readings beyond a limit, taken as half of a lower limit or as an upper one");
