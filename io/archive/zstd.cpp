@@ -47,7 +47,9 @@ class ZstdBytes final : public ByteStream {
     }
     if (taken_ == 0 && size_ > 0) {
       const auto declared = ZSTD_getFrameContentSize(in_.src, in_.size);
-      if (declared < ZSTD_CONTENTSIZE_ERROR) check_inflation(name_, size_, declared);
+      // With no size declared, it is judged by the part that was read.
+      if (declared >= ZSTD_CONTENTSIZE_ERROR) size_ = 0;
+      if (size_ > 0) check_inflation(name_, size_, declared);
     }
     taken_ += in_.size;
     return in_.size > 0;

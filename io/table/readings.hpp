@@ -85,6 +85,8 @@ class Gauges {
   [[nodiscard]] std::span<const Gauge> all() const { return gauges_; }
   /// One value for each gauge. Returns how many are NaN.
   std::size_t read(double* values);
+  /// Whether the last read() took every cell as it stands.
+  [[nodiscard]] bool all_plain() const { return all_plain_; }
   /// The same for `count` rows that are alike, `stride` apart. Returns how many come before the
   /// first that needs read().
   std::size_t read_ahead(std::size_t count, double* values, std::size_t stride) const;
@@ -94,6 +96,7 @@ class Gauges {
   std::vector<Gauge> gauges_;
   std::vector<std::size_t> columns_;
   std::vector<std::pair<double, double>> plain_;
+  bool all_plain_ = true;
   int revision_ = 0;
 };
 

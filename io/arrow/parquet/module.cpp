@@ -20,7 +20,9 @@ namespace {
 
 /// A batch that stays in the cache while it is turned into rows.
 constexpr std::int64_t kValuesInBatch = 1 << 18;
-constexpr std::int64_t kLeastRowsInBatch = 128;
+/// Each column costs a batch as much as hundreds of values do, so wide tables get larger batches.
+constexpr std::int64_t kRowsInWideBatch = 1024;
+constexpr std::int64_t kValuesInWideBatch = 1 << 21;
 constexpr std::int64_t kReadAtOnce = 1 << 14;
 
 /// Such a column is quicker as numbers into a dictionary, which is copied for each batch.
@@ -63,8 +65,9 @@ class ParquetBatches {
       rows = metadata->num_rows();
       parquet::ArrowReaderProperties batching(/*use_threads=*/false);
       batching.set_pre_buffer(false);
-      batching.set_batch_size(
-          std::max(kValuesInBatch / std::max(metadata->num_columns(), 1), kLeastRowsInBatch));
+      const std::int64_t width = std::max(metadata->num_columns(), 1);
+      batching.set_batch_size(std::max(kValuesInBatch / width,
+                                       std::min(kRowsInWideBatch, kValuesInWideBatch / width + 1)));
       for (int column = 0; column < metadata->num_columns(); ++column) {
         batching.set_read_dictionary(column, has_few_strings(*metadata, column));
       }
