@@ -77,10 +77,8 @@ bool only_summer_time_disorders(Collected& collected) {
 
 void note_return(Notes& notes, const std::string& id) {
   notes.add_one("returning_runs", [&id] {
-    return fmt::format(
-        "runs whose id comes back after other runs or a long time, and that are kept apart as in "
-        "{}",
-        in_quotes(id + "#2"));
+    return fmt::format("runs with an id that comes back later, kept apart as in {}",
+                       in_quotes(id + "#2"));
   });
 }
 

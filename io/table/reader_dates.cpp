@@ -96,7 +96,7 @@ Timestamp TableReader::timestamp(std::size_t column) const {
   if (!time) time = written_date(column);
   if (!is_placeholder_date(time->seconds, known.usual)) return *time;
   notes_.add_one("placeholder_dates", [&] {
-    return fmt::format("dates read as none, since databases write them for none, such as {} at {}",
+    return fmt::format("dates standing for never or not yet, read as none, such as {} at {}",
                        in_quotes(text(column)), place(column));
   });
   return {NAN};

@@ -182,8 +182,7 @@ std::optional<double> Gauge::reading() {
         return NAN;
       }
       if (is_among(kDoubtfulCodes, value) && is_code(value)) {
-        note("doubtful_codes",
-             "readings that look like a code, and are kept unless `missing` names it");
+        note("doubtful_codes", "readings looking like a code, kept unless `missing` names it");
       } else {
         least_ = std::min(least_, value);
         most_ = std::max(most_, value);

@@ -148,15 +148,15 @@ Mended mend_times(std::span<double> times, std::span<const std::int32_t> steps,
 void note_mend(Notes& notes, Mend mend, const std::string& where) {
   if (mend == Mend::summer_time) {
     notes.add("summer_time", 1,
-              message("clocks that jump by an hour at night, taken as summer time, such as {}; "
+              message("clocks jumping by an hour at night, taken as summer time, such as {}; "
                       "`zone` makes the dates exact",
                       where));
   } else if (mend == Mend::wraps) {
-    notes.add("clock_wraps", 1, "clocks that wrap around, and were continued, such as " + where);
+    notes.add("clock_wraps", 1, "clocks wrapping around, and continued, such as " + where);
   } else if (mend == Mend::restarts) {
     notes.add("clock_restarts", 1,
-              message("clocks that start again within a run, and were continued, such as {}; if "
-                      "those are several runs, give `run` more columns",
+              message("clocks starting again within a run, and continued, such as {}; if those are "
+                      "several runs, give `run` more columns",
                       where));
   }
 }

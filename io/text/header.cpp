@@ -167,6 +167,11 @@ void find_other_lines(const std::vector<SampleRow>& rows, const DataShape& shape
     return !line.has_value() && line.cells.size() == width && fit.words > 0 && fit.names > 1 &&
            !fit.is_units() && !line.cells[0].text.ends_with(':');
   };
+  // Descriptions are given for every column, and second halves of names only for some.
+  const auto continues_above_units = [&](std::size_t row) {
+    return row + 1 < rows.size() && fit_of(rows[row + 1], shape).is_units() &&
+           rows[row].cells[0].text.empty();
+  };
   const std::size_t found = header.first;
   std::optional<std::size_t> other_words;
   for (; header.data < std::min(rows.size(), found + kMostLines) && !rows[header.data].has_value();
@@ -174,8 +179,8 @@ void find_other_lines(const std::vector<SampleRow>& rows, const DataShape& shape
     const RowFit below = fit_of(rows[header.data], shape);
     if (below.units > 0 && below.is_units() && !header.units) {
       header.units = header.data;
-    } else if (!header.units && could_name(header.data) && names_fall_short(rows, header, shape) &&
-               below.units == 0) {
+    } else if (!header.units && could_name(header.data) && below.units == 0 &&
+               (names_fall_short(rows, header, shape) || continues_above_units(header.data))) {
       header.names.push_back(header.data);
     } else if (below.words <= 1) {
       break;

@@ -34,9 +34,10 @@ def test_a_sensor_named_value_beside_a_label_is_no_list_of_readings(imported):
             ["Export,,,", ",MFC1,MFC2,MFC2", "Time,Flow,Flow,Temp"],
             ["MFC1 Flow", "MFC2 Flow", "MFC2 Temp"],
         ),
+        (["Time,Ar,O2,RF", ",Flow,Flow,Fwd", "s,sccm,sccm,W"], ["Ar Flow", "O2 Flow", "RF Fwd"]),
         (["Time,Ar,O2,RF", "s,sccm,sccm,W", "Smp,Avg,Avg,Max"], ["Ar", "O2", "RF"]),
     ],
-    ids=["below", "merged_cells", "above", "descriptions"],
+    ids=["below", "merged_cells", "above", "above_units", "descriptions"],
 )
 def test_a_header_of_several_lines(imported, header, names):
     store = imported([*header, *(f"{at / 2},1,2,3" for at in range(8))])
