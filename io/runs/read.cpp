@@ -8,8 +8,11 @@
 #include "io/option_names.hpp"
 #include "io/runs/collector.hpp"
 #include "io/runs/memory.hpp"
+#include "io/runs/rows.hpp"
 #include "io/runs/store.hpp"
+#include "io/table/filter.hpp"
 #include "io/text/names.hpp"
+#include "io/text/table_files.hpp"
 
 namespace fabtrace {
 namespace {
@@ -21,16 +24,10 @@ io::Collector make_collector(const ReadOptions& options) {
   return {options, std::min(io::memory_allowed(options) / 8, kMostSpoolMemory)};
 }
 
-RunSource read_rows(io::Rows& rows, const ReadOptions& options) {
+RunSource read_rows(std::unique_ptr<io::RowSource> source, const ReadOptions& options) {
   io::Collector collector = make_collector(options);
-  collector.add(rows);
+  collector.add(std::move(source));
   return io::finish_runs(std::move(collector.collected()), options);
-}
-
-std::int64_t size_on_disk(const std::string& path) {
-  std::error_code error;
-  const std::uintmax_t bytes = std::filesystem::file_size(path, error);
-  return error ? 0 : static_cast<std::int64_t>(bytes);
 }
 
 RunSource read_tables(const std::vector<std::string>& files, const ReadOptions& options) {
@@ -38,28 +35,26 @@ RunSource read_tables(const std::vector<std::string>& files, const ReadOptions& 
   io::Collected& collected = collector.collected();
   std::int64_t total = 0;
   std::int64_t before = 0;
-  for (const auto& file : files) total += size_on_disk(file);
+  for (const auto& file : files) total += io::table_bytes(file);
   io::TableSettings settings;
   settings.checksum = options.checksums;
+  settings.memory = options.memory;
   settings.monitor.cancelled = options.monitor.cancelled;
   settings.monitor.on_progress = [&](std::string_view task, std::int64_t done, std::int64_t) {
     if (total > 0) options.monitor.progress(task, std::min(before + done, total), total);
   };
   settings.monitor.on_warning = [&collected](std::string_view message) {
-    constexpr std::ptrdiff_t kMostTold = 3;
-    if (std::ranges::count(collected.notes, "text_format", &DataNote::kind) < kMostTold) {
-      collected.notes.push_back({"text_format", std::string(message)});
-    }
+    collected.notes.remark("text_format", std::string(message));
   };
   for (const auto& file : files) {
     try {
-      collector.add(*io::file_rows(file, options.text, settings));
+      collector.add(io::open_source(file, options.text, settings));
     } catch (const io::EmptyTable&) {
       if (files.size() == 1) throw;
-      collected.note("empty_files", 1, "files with no rows, such as " + file);
+      collected.notes.add("empty_files", 1, "files with no rows, such as " + file);
       collected.inputs.push_back({file});
     }
-    before += size_on_disk(file);
+    before += io::table_bytes(file);
   }
   return io::finish_runs(std::move(collected), options);
 }
@@ -70,12 +65,12 @@ RunSource read_dated_tables(const std::vector<std::string>& files, ReadOptions o
     return read_tables(files, options);
   } catch (const io::AmbiguousDate&) {
     const auto repeatable = [](const std::string& file) {
-      return std::filesystem::is_regular_file(file);
+      return io::table_bytes(file) > 0 || std::filesystem::is_regular_file(file);
     };
     if (files.size() == 1 || !std::ranges::all_of(files, repeatable)) throw;
     DateOrder& order = options.text.date_order;
     for (const auto& file : files) {
-      if (order == DateOrder::automatic && size_on_disk(file) > 0) {
+      if (order == DateOrder::automatic && io::table_bytes(file) > 0) {
         order = io::find_date_order(file, options.text);
       }
     }
@@ -85,15 +80,15 @@ RunSource read_dated_tables(const std::vector<std::string>& files, ReadOptions o
 }
 
 RunSource open_unfiltered(const std::vector<std::string>& paths, const ReadOptions& options) {
-  if (paths.empty()) throw InputError("no data was named; give CSV files, a folder or a store");
-  const std::vector<std::string> files = io::list_tables(paths);
+  if (paths.empty()) throw InputError("no data was named; give files, a folder or a store");
+  const std::vector<std::string> files = io::list_tables(paths, options.monitor);
   const auto format = io::hdf5_format(files[0]);
   if (!format) return read_dated_tables(files, options);
   if (files.size() > 1) {
     throw InputError(files[0] +
                      " is HDF5, which is read alone; import all the CSV files into one store");
   }
-  if (format->empty()) return read_rows(*io::array_rows(files[0], options), options);
+  if (format->empty()) return read_rows(io::array_rows(files[0], options), options);
   return io::with_roles(io::open_store(files[0], options), options);
 }
 
@@ -119,15 +114,13 @@ RunSource open_unfiltered(const std::vector<std::string>& paths, const ReadOptio
       io::spelled("no run passes every `where`; to allow several values, write COLUMN=V1,V2"));
 }
 
-// A slip in "fault!=leak" would otherwise train a model on the faulty runs.
 void warn_of_unknown_values(const RunCatalog& catalog, const ReadOptions& options) {
   constexpr std::size_t kMostChecked = 20;
   for (const RunFilter& filter : options.where) {
     for (std::size_t at = 0; at < std::min(filter.values.size(), kMostChecked); ++at) {
       const RunFilter one{filter.column, {filter.values[at]}};
-      if (!catalog.matching({&one, 1}).empty()) continue;
-      options.monitor.warn(io::message("`where` names {}, which no run has as its {}",
-                                       io::in_quotes(filter.values[at]), filter.column));
+      if (catalog.matching({&one, 1}).empty())
+        io::warn_of_unknown_value(filter, filter.values[at], "run", options.monitor);
     }
   }
 }
@@ -153,13 +146,16 @@ RunSource open_runs(const std::vector<std::string>& paths, const ReadOptions& op
   return chosen_runs(open_unfiltered(paths, options), options);
 }
 
+RunSource io::open_rows(std::unique_ptr<RowSource> rows, const ReadOptions& options) {
+  return chosen_runs(read_rows(std::move(rows), options), options);
+}
+
 RunSet read_runs(const std::filesystem::path& path, const ReadOptions& options) {
   return load_if_it_fits(open_runs({path.string()}, options), options);
 }
 
 RunSet runs_from_columns(const std::vector<Column>& columns, const ReadOptions& options) {
-  const RunSource all = read_rows(*io::column_rows(columns, options.text), options);
-  return load_if_it_fits(chosen_runs(all, options), options);
+  return load_if_it_fits(io::open_rows(io::column_rows(columns), options), options);
 }
 
 }  // namespace fabtrace

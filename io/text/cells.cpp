@@ -8,7 +8,6 @@
 #include "io/text/unicode.hpp"
 
 namespace fabtrace::io {
-namespace {
 
 bool is_utf8(std::string_view text) {
   for (std::size_t at = 0; at < text.size();) {
@@ -38,6 +37,8 @@ std::string from_windows_1252(std::string_view text) {
   }
   return utf8;
 }
+
+namespace {
 
 // Text after the closing quote is kept, as spreadsheets keep it.
 std::string without_quotes(std::string_view text) {
@@ -74,7 +75,8 @@ std::string with_narrow_digits(std::string_view text) {
 }
 
 std::size_t leading_digits(std::string_view text) {
-  return std::min(text.find_first_not_of("0123456789"), text.size());
+  return std::ranges::find_if(text, [](char byte) { return byte < '0' || byte > '9'; }) -
+         text.begin();
 }
 
 bool take_thousands_separator(std::string_view& text, char mark) {
@@ -114,6 +116,9 @@ std::string_view cell_text(std::string_view raw, std::string& scratch, bool& rec
 
 bool is_missing_word(std::string_view text) {
   if (text.empty()) return true;
+  if (text.starts_with("0000-00-00") || text.starts_with("00.00.0000") ||
+      text.starts_with("00/00/0000"))
+    return true;
   if (text.size() > 9 || (leading_digits(text) > 0 && !text.starts_with("1.#"))) return false;
   static constexpr std::array<std::string_view, 28> kWords = {
       "na",     "n/a",     "n.a.",    "#n/a",    "#na",      "<na>",      "nan",

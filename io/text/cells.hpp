@@ -8,12 +8,15 @@
 
 namespace fabtrace::io {
 
-/// Whether a raw cell is its own text: ASCII, with no spaces or quotes.
-inline bool is_bare(std::string_view raw) {
-  bool bare = true;
-  for (const char byte : raw) bare &= static_cast<signed char>(byte) > '\'';
+/// Whether a raw cell is its own text: ASCII, with no quotes, and no spaces around it.
+[[gnu::always_inline]] inline bool is_bare(std::string_view raw) {
+  bool bare = !raw.starts_with(' ') && !raw.ends_with(' ');
+  for (const char byte : raw) bare &= static_cast<signed char>(byte) > '\'' || byte == ' ';
   return bare;
 }
+
+bool is_utf8(std::string_view text);
+std::string from_windows_1252(std::string_view text);
 
 /// What a raw cell says, as trimmed UTF-8. The result may point into `scratch`. Bytes that are not
 /// UTF-8 are read as Windows-1252, and set `recoded`.

@@ -7,61 +7,11 @@
 #include <chrono>
 #include <cmath>
 
+#include "io/text/date_scanner.hpp"
 #include "io/text/names.hpp"
 
 namespace fabtrace::io {
 namespace {
-
-constexpr double kSecondsInDay = 86400;
-
-struct Digits {
-  int value = 0;
-  int count = 0;
-};
-
-class DateScanner {
- public:
-  explicit DateScanner(std::string_view text) : rest_(text) {}
-
-  [[nodiscard]] bool done() const { return rest_.empty(); }
-  [[nodiscard]] bool at_digit() const { return !done() && rest_[0] >= '0' && rest_[0] <= '9'; }
-
-  /// `word` is in lower case; the text may be in either.
-  bool take(std::string_view word) {
-    const auto same = [](char wanted, char found) {
-      return wanted == (found >= 'A' && found <= 'Z' ? found - 'A' + 'a' : found);
-    };
-    if (rest_.size() < word.size() || !std::equal(word.begin(), word.end(), rest_.begin(), same)) {
-      return false;
-    }
-    rest_.remove_prefix(word.size());
-    return true;
-  }
-
-  void skip(std::string_view bytes) {
-    while (!done() && std::ranges::find(bytes, rest_[0]) != bytes.end()) rest_.remove_prefix(1);
-  }
-
-  Digits digits(int most) {
-    Digits read;
-    for (; read.count < most && at_digit(); ++read.count, rest_.remove_prefix(1)) {
-      read.value = read.value * 10 + (rest_[0] - '0');
-    }
-    return read;
-  }
-
-  /// The place, from 1, of the name that is spelled out or cut to three letters; else 0.
-  template <std::size_t N>
-  int name(const std::array<std::string_view, N>& names) {
-    for (std::size_t index = 0; index < N && !at_digit(); ++index) {
-      if (take(names[index]) || take(names[index].substr(0, 3))) return static_cast<int>(index) + 1;
-    }
-    return 0;
-  }
-
- private:
-  std::string_view rest_;
-};
 
 int take_month_name(DateScanner& text) {
   static constexpr std::array<std::string_view, 12> kMonths = {
@@ -85,7 +35,7 @@ std::optional<double> midnight(Digits year, int month, int day) {
   const chrono::year_month_day date{chrono::year(century + year.value), chrono::month(month),
                                     chrono::day(day)};
   if (!date.ok()) return std::nullopt;
-  return static_cast<double>(chrono::sys_days(date).time_since_epoch().count()) * kSecondsInDay;
+  return static_cast<double>(chrono::sys_days(date).time_since_epoch().count()) * kDay;
 }
 
 double take_fraction(DateScanner& text) {
@@ -95,17 +45,29 @@ double take_fraction(DateScanner& text) {
   return fraction.value / kScale[fraction.count];
 }
 
+// Korean, Chinese and Japanese put the half of the day first.
+std::optional<bool> take_leading_half(DateScanner& text) {
+  if (text.at_digit()) return std::nullopt;
+  const bool after_noon = text.take("오후") || text.take("下午") || text.take("午後");
+  if (!after_noon && !text.take("오전") && !text.take("上午") && !text.take("午前"))
+    return std::nullopt;
+  text.skip(" ");
+  return after_noon;
+}
+
 std::optional<double> take_clock(DateScanner& text, bool after_date) {
+  std::optional<bool> after_noon = take_leading_half(text);
   Digits hour = text.digits(after_date ? 2 : 5);
   const bool colons = text.take(":");
   const bool dots = !colons && after_date && text.take(".");
   const Digits minute = text.digits(2);
-  if (hour.count == 0 || minute.count != 2 || minute.value > 59) return std::nullopt;
+  if (hour.count == 0 || minute.count < (colons && after_date ? 1 : 2) || minute.value > 59)
+    return std::nullopt;
   if (!colons && !after_date) return std::nullopt;
   double seconds = 0;
   if (colons ? text.take(":") : dots ? text.take(".") : text.at_digit()) {
     const Digits second = text.digits(2);
-    if (second.count != 2 || second.value > 60) return std::nullopt;
+    if (second.count < (colons && after_date ? 1 : 2) || second.value > 60) return std::nullopt;
     seconds = second.value;
     if (text.take(".") || text.take(",") || text.take(":")) seconds += take_fraction(text);
   } else if (!after_date && (text.take(".") || text.take(","))) {
@@ -115,28 +77,18 @@ std::optional<double> take_clock(DateScanner& text, bool after_date) {
   if (!text.done()) {
     text.skip(" ");
     text.take("\u202F");
-    if (const bool after_noon = text.take("pm") || text.take("p.m.");
-        after_noon || text.take("am") || text.take("a.m.")) {
-      if (hour.value > 12) return std::nullopt;
-      hour.value = hour.value % 12 + (after_noon ? 12 : 0);
+    if (text.take("pm") || text.take("p.m.")) {
+      after_noon = true;
+    } else if (!text.rest().starts_with("America/") && (text.take("am") || text.take("a.m."))) {
+      after_noon = false;
     }
+  }
+  if (after_noon) {
+    if (hour.value > 12) return std::nullopt;
+    hour.value = hour.value % 12 + (*after_noon ? 12 : 0);
   }
   if (after_date && hour.value > 24) return std::nullopt;
   return hour.value * 3600.0 + minute.value * 60.0 + seconds;
-}
-
-// Seconds east of Greenwich.
-std::optional<double> take_zone(DateScanner& text) {
-  text.skip(" ");
-  if (text.done() || text.take("z")) return 0;
-  if (!text.take("utc")) text.take("gmt");
-  const int sign = text.take("+") ? 1 : text.take("-") ? -1 : 0;
-  if (sign == 0) return 0;
-  const Digits hours = text.digits(2);
-  text.take(":");
-  const Digits minutes = text.digits(2);
-  if (hours.count == 0 || hours.value > 14 || minutes.value > 59) return std::nullopt;
-  return sign * (hours.value * 3600.0 + minutes.value * 60.0);
 }
 
 DateReadings either_order(std::optional<double> seconds) { return {seconds, seconds}; }
@@ -153,6 +105,32 @@ DateReadings take_day_and_year(DateScanner& text, int month) {
   return either_order(start ? std::optional(*start + clock.value_or(0)) : std::nullopt);
 }
 
+// "2024-03-01 08:15:00", with a fraction or a Z, is most of all dates, and is worth its own path.
+bool read_iso_date(std::string_view text, DateReadings& readings) {
+  constexpr std::size_t kLength = 19;
+  if (text.size() < kLength || text[4] != '-' || text[7] != '-' ||
+      (text[10] != ' ' && text[10] != 'T') || text[13] != ':' || text[16] != ':')
+    return false;
+  bool digits = true;
+  const auto pair = [&](std::size_t at) __attribute__((always_inline)) {
+    const int tens = text[at] - '0';
+    const int ones = text[at + 1] - '0';
+    digits &= tens >= 0 && tens <= 9 && ones >= 0 && ones <= 9;
+    return 10 * tens + ones;
+  };
+  const std::array parts{100 * pair(0) + pair(2), pair(5), pair(8), pair(11), pair(14), pair(17)};
+  const auto [year, month, day, hour, minute, second] = parts;
+  if (!digits || hour > 23 || minute > 59 || second > 59) return false;
+  DateScanner rest(text.substr(kLength));
+  const double seconds = second + (!rest.done() && rest.take(".") ? take_fraction(rest) : 0);
+  const bool local = rest.done() || !rest.take("z");
+  const std::optional<double> start = midnight({year, 4}, month, day);
+  if (!start || !rest.done()) return false;
+  readings.day_first = readings.month_first = *start + (hour * 3600.0 + minute * 60.0 + seconds);
+  readings.local = local;
+  return true;
+}
+
 DateReadings take_calendar_day(DateScanner& text) {
   skip_weekday(text);
   if (const int month = take_month_name(text)) return take_day_and_year(text, month);
@@ -161,6 +139,10 @@ DateReadings take_calendar_day(DateScanner& text) {
     const int year = first.value / 10000;
     if (year < 1970 || year > 2100) return {};
     return either_order(midnight({year, 4}, first.value / 100 % 100, first.value % 100));
+  }
+  // 14Mar2025, as SAS and JMP write it.
+  if (const int month = first.count == 2 ? take_month_name(text) : 0) {
+    return either_order(midnight(text.digits(4), month, first.value));
   }
   const std::array<std::string_view, 6> separators = {"-", "/", ".", " ", "年", "년"};
   const auto used = std::ranges::find_if(separators, [&](auto word) { return text.take(word); });
@@ -178,6 +160,7 @@ DateReadings take_calendar_day(DateScanner& text) {
   text.skip(" ");
   const Digits third = text.digits(first.count == 4 ? 2 : 4);
   if (east_asian && !text.take("日")) text.take("일");
+  if (first.count == 4 && *used == ".") text.take(".");
   if (first.count == 4) return either_order(midnight(first, second, third.value));
   const std::optional<double> day_first = midnight(third, second, first.value);
   // Where dates are written with dots, the day comes first.
@@ -199,22 +182,54 @@ std::optional<double> DateReadings::in_order(DateOrder order) const {
 }
 
 DateReadings read_date(std::string_view text) {
+  DateReadings readings;
+  if (read_iso_date(text, readings)) return readings;
   DateScanner scanner(text);
-  DateReadings readings = take_calendar_day(scanner);
+  readings = take_calendar_day(scanner);
   if (!readings.any() || scanner.done()) return readings;
   scanner.skip(" ,Tt_-:");
-  const std::optional<double> clock = scanner.at_digit() ? take_clock(scanner, true) : 0.0;
-  const std::optional<double> zone = take_zone(scanner);
-  if (!clock || !zone || !scanner.done()) return {};
+  DateScanner ahead = scanner;
+  const bool has_clock = scanner.at_digit() || take_leading_half(ahead).has_value();
+  const std::optional<double> clock = has_clock ? take_clock(scanner, true) : 0.0;
+  const std::optional<double> zone = read_zone(scanner, readings);
+  if (!clock || !zone) return {};
   if (readings.day_first) *readings.day_first += *clock - *zone;
   if (readings.month_first) *readings.month_first += *clock - *zone;
   return readings;
 }
 
+std::optional<double> read_digits(std::string_view text) {
+  const std::size_t length = std::min(text.find_first_not_of("0123456789"), text.size());
+  if (length != 8 && length != 12 && length != 14 && length != 16 && length != 17)
+    return std::nullopt;
+  // Twelve digits are SECS's short form, or else have no seconds.
+  for (const int year_digits : {length == 12 ? 2 : 4, 4}) {
+    DateScanner scanner(text);
+    const Digits year = scanner.digits(year_digits);
+    const int month = scanner.digits(2).value;
+    const std::optional<double> day = midnight(year, month, scanner.digits(2).value);
+    const int hour = scanner.digits(2).value;
+    const int minute = scanner.digits(2).value;
+    const int second = scanner.digits(2).value;
+    if (length <= 14 && length > 8) scanner.skip(".,");
+    const double fraction = take_fraction(scanner);
+    if (day && scanner.done() && hour < 24 && minute < 60 && second <= 60) {
+      return *day + hour * 3600.0 + minute * 60.0 + second + fraction;
+    }
+  }
+  return std::nullopt;
+}
+
 std::optional<double> parse_clock(std::string_view text) {
+  if (text.size() > 4 && text[4] == '-') return std::nullopt;
   DateScanner scanner(text);
+  DateScanner after_days = scanner;
+  const Digits days = after_days.digits(4);
+  const bool has_days = days.count > 0 && after_days.take(" day");
+  if (has_days) (scanner = after_days).skip("s, ");
   const std::optional<double> seconds = take_clock(scanner, false);
-  return scanner.done() ? seconds : std::nullopt;
+  if (!seconds || !scanner.done()) return std::nullopt;
+  return *seconds + (has_days ? days.value * kDay : 0);
 }
 
 double epoch_seconds(double count) {
@@ -226,7 +241,7 @@ double day_number_seconds(double days) {
   constexpr double kYear1970 = 25569;
   constexpr double kYear10000 = 2958466;
   if (!(days >= 0 && days < kYear10000)) return NAN;
-  return std::round((days - kYear1970) * kSecondsInDay * 1000) / 1000;
+  return std::round((days - kYear1970) * kDay * 1000) / 1000;
 }
 
 }  // namespace fabtrace::io
@@ -234,7 +249,8 @@ double day_number_seconds(double days) {
 namespace fabtrace {
 
 std::optional<double> parse_date(std::string_view text, DateOrder order) {
-  return io::read_date(io::trimmed(text)).in_order(order);
+  const io::DateReadings readings = io::read_date(io::trimmed(text));
+  return readings.zone.empty() ? readings.in_order(order) : std::nullopt;
 }
 
 std::string format_date(double seconds) {

@@ -13,6 +13,9 @@ namespace fabtrace::io {
 /// The cells of one row as they stand in the file, quotes included.
 using RawCells = std::vector<std::string_view>;
 
+/// As a delimiter: any number of spaces.
+constexpr char kAligned = '\v';
+
 struct Split {
   enum class Outcome { complete, needs_more, open_quote };
   Outcome outcome = Outcome::complete;
@@ -26,10 +29,9 @@ Split split_record(std::string_view text, char delimiter, bool last, RawCells& c
 /// Cuts a stream into records.
 class RecordReader {
  public:
-  RecordReader(const std::filesystem::path& path, const std::string& encoding,
-               const TableSettings& settings);
+  RecordReader(FileText input, const TableSettings& settings);
 
-  [[nodiscard]] const FileBytes& file() const { return file_; }
+  [[nodiscard]] const FileBytes& file() const { return *file_; }
 
   /// The text that has been read and not yet taken by next().
   [[nodiscard]] std::string_view ahead() const { return {buffer_.get() + begin_, end_ - begin_}; }
@@ -56,9 +58,13 @@ class RecordReader {
   [[nodiscard]] bool unterminated() const { return unterminated_; }
 
  private:
-  FileBytes file_;
+  void drop_zeros(std::size_t from);
+
+  std::shared_ptr<FileBytes> file_;
   std::unique_ptr<ByteStream> text_;
   bool live_;
+  Monitor monitor_;
+  bool warned_of_zeros_ = false;
   std::size_t capacity_ = 1 << 18;
   std::unique_ptr<char[]> buffer_;
   std::size_t begin_ = 0;
