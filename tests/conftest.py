@@ -13,6 +13,8 @@ from support.stores import read_store
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("FABTRACE_BUILD", ROOT / "build"))
 SHARED = Path(os.environ.get("FABTRACE_SHARED", ROOT.parent / "shared"))
+# Here, since the process that gathers parallel results must import the class of each warning.
+sys.path.insert(0, str(BUILD.resolve() / "python"))
 
 
 class Program:

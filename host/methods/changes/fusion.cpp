@@ -88,17 +88,18 @@ void fuse_lasting(std::vector<FeatureMove> moves, const ChangeOptions& options,
   });
   while (!moves.empty()) {
     const FeatureMove lead = moves.front();
-    const auto others = std::ranges::stable_partition(moves, [&](const FeatureMove& move) {
-      const auto shared = static_cast<double>(std::min(move.until, lead.until)) -
-                          static_cast<double>(std::max(move.after, lead.after));
-      const auto either =
-          static_cast<double>(std::max(move.until, lead.until) - std::min(move.after, lead.after));
-      return move.kind == lead.kind && shared >= kLeastOverlap * either &&
-             std::min(move.period, lead.period) >=
-                 kLeastOverlap * std::max(move.period, lead.period);
-    });
-    fused.push_back(fused_from(lead.after, {moves.begin(), others.begin()}, options));
-    moves.erase(moves.begin(), others.begin());
+    const auto others =
+        std::stable_partition(moves.begin(), moves.end(), [&](const FeatureMove& move) {
+          const auto shared = static_cast<double>(std::min(move.until, lead.until)) -
+                              static_cast<double>(std::max(move.after, lead.after));
+          const auto either = static_cast<double>(std::max(move.until, lead.until) -
+                                                  std::min(move.after, lead.after));
+          return move.kind == lead.kind && shared >= kLeastOverlap * either &&
+                 std::min(move.period, lead.period) >=
+                     kLeastOverlap * std::max(move.period, lead.period);
+        });
+    fused.push_back(fused_from(lead.after, {moves.begin(), others}, options));
+    moves.erase(moves.begin(), others);
   }
 }
 

@@ -29,7 +29,7 @@ inline std::string limit_note(const ChangeOptions& options) {
 }
 
 // Both batch the features of many jobs for the backend. A job's result does not depend on others.
-void segment_flat(std::span<const SegmentJob> jobs, const ChangeOptions& options,
+void segment_flat(std::span<const SegmentJob> groups, const ChangeOptions& options,
                   const Engine& engine);
 void segment_sloped(std::span<const SegmentJob> jobs, const ChangeOptions& options,
                     const Engine& engine);

@@ -1,13 +1,11 @@
 """The module is imported from the build folder, where scripts/test leaves it."""
 
 import os
-import sys
 from pathlib import Path
 
 import pytest
 
 BUILD = Path(os.environ.get("FABTRACE_BUILD", Path(__file__).resolve().parents[4] / "build"))
-sys.path.insert(0, str(BUILD.resolve() / "python"))
 if "FABTRACE_PYTHON:BOOL=OFF" in (BUILD / "CMakeCache.txt").read_text():
     collect_ignore_glob = ["test_*.py"]
 

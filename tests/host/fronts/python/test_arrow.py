@@ -59,7 +59,8 @@ def test_slices_views_and_dictionaries_with_nulls():
             "power": [9.0, 5.0, 6.0, 7.0, 8.0],
         }
     )
-    runs = ft.read(table.slice(1))
+    with pytest.warns(ft.DataWarning, match="no value|interpolated"):
+        runs = ft.read(table.slice(1))
     assert runs.catalog[["run", "chamber"]].to_numpy().tolist() == [[long, "A"], ["b", "B"]]
     assert np.concatenate(runs.to_arrays()).tolist() == [[1, 5], [2, 6], [3, 7], [4, 8]]
 
