@@ -141,6 +141,7 @@ void fit_until_settled(std::vector<Refit> open, std::size_t min_size, const Engi
   for (const Refit& one : open) one.fit->variance = std::max(1.0, one.least_variance);
   for (int round = 1; !open.empty(); ++round) {
     std::vector<LineFit*> fits;
+    fits.reserve(open.size());
     for (const Refit& one : open) fits.push_back(one.fit);
     find_lines(fits, min_size, engine);
     if (round == kRounds) return;
