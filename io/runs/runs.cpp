@@ -176,9 +176,13 @@ RunSource::RunSource(RunSet&& runs) : storage_(std::make_shared<RunsInMemory>(st
 
 RunSet RunSource::load_all() const { return load(catalog().matching({})); }
 
+RunSource io::subset_source(RunSource all, std::vector<std::size_t> chosen) {
+  return RunSource(std::make_shared<ChosenRuns>(std::move(all), std::move(chosen)));
+}
+
 RunSource RunSource::where(std::span<const RunFilter> filters) const {
   if (filters.empty()) return *this;
-  return RunSource(std::make_shared<ChosenRuns>(*this, catalog().matching(filters)));
+  return io::subset_source(*this, catalog().matching(filters));
 }
 
 }  // namespace fabtrace

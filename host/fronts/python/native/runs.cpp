@@ -12,27 +12,6 @@ namespace {
 
 using Numbers = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
-/// Some runs of a source, in any order. Their samples stay where they are.
-class ChosenRuns final : public RunSource::Storage {
- public:
-  ChosenRuns(RunSource all, std::vector<std::size_t> chosen)
-      : all_(std::move(all)),
-        chosen_(std::move(chosen)),
-        catalog_(io::subset(all_.catalog(), chosen_)) {}
-
-  [[nodiscard]] const RunCatalog& catalog() const override { return catalog_; }
-  [[nodiscard]] RunSet load(std::span<const std::size_t> runs) const override {
-    std::vector<std::size_t> originals;
-    for (const std::size_t run : runs) originals.push_back(chosen_[run]);
-    return all_.load(originals);
-  }
-
- private:
-  RunSource all_;
-  std::vector<std::size_t> chosen_;
-  RunCatalog catalog_;
-};
-
 // The columns that a study's baseline names must be metadata even if they hold numbers.
 
 RunSource open_files(const std::vector<Path>& paths, const nb::object& baseline,
@@ -118,7 +97,7 @@ std::int64_t arrow_to_csv(const nb::object& table, const std::string& name, cons
 RunSource take_runs(const RunSource& runs, std::vector<std::size_t> chosen) {
   const auto absent = [&](std::size_t run) { return run >= runs.catalog().runs.size(); };
   if (std::ranges::any_of(chosen, absent)) throw nb::index_error();
-  return RunSource(std::make_shared<ChosenRuns>(runs, std::move(chosen)));
+  return io::subset_source(runs, std::move(chosen));
 }
 
 nb::list catalog_rows(const RunSource& runs) {
