@@ -18,9 +18,10 @@ fabtrace_layer(fabtrace_fronts SHARED fronts/present fronts/report fronts/workfl
 target_link_libraries(fabtrace_fronts PUBLIC fabtrace fmt::fmt)
 target_compile_options(fabtrace_fronts PRIVATE -Og)
 
-file(GLOB cli_sources CONFIGURE_DEPENDS fronts/cli/*.cpp)
-add_executable(fabtrace_cli ${cli_sources})
-fabtrace_unify(fabtrace_cli)
+# The commands are a program here, and a library in the Python package.
+fabtrace_layer(fabtrace_commands OBJECT fronts/cli)
+target_link_libraries(fabtrace_commands PUBLIC fabtrace_fronts)
+target_compile_options(fabtrace_commands PRIVATE -Og)
+add_executable(fabtrace_cli)
 set_target_properties(fabtrace_cli PROPERTIES OUTPUT_NAME fabtrace)
-target_link_libraries(fabtrace_cli PRIVATE fabtrace_fronts)
-target_compile_options(fabtrace_cli PRIVATE -Og)
+target_link_libraries(fabtrace_cli PRIVATE fabtrace_commands)

@@ -13,16 +13,20 @@ from support.stores import read_store
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("FABTRACE_BUILD", ROOT / "build"))
 SHARED = Path(os.environ.get("FABTRACE_SHARED", ROOT.parent / "shared"))
+PYTHON = BUILD.resolve() / "python"
 # Here, since the process that gathers parallel results must import the class of each warning.
-sys.path.insert(0, str(BUILD.resolve() / "python"))
+sys.path.insert(0, str(PYTHON))
 
 
 class Program:
     path = BUILD / "bin" / "fabtrace"
 
+    def __init__(self, *command):
+        self.command = command or [self.path]
+
     def run(self, *arguments, code=0, **options):
         done = subprocess.run(
-            [self.path, *map(str, arguments)],
+            [*self.command, *map(str, arguments)],
             capture_output=True,
             text=True,
             check=False,
@@ -42,6 +46,15 @@ class Program:
 @pytest.fixture(scope="session")
 def fabtrace():
     return Program()
+
+
+@pytest.fixture(scope="session")
+def wheel_command():
+    """The command as the wheel has it: inside Python."""
+    launcher = PYTHON / "_fabtrace_command.py"
+    if not launcher.exists():
+        pytest.skip("this build has no Python package")
+    return Program(sys.executable, launcher)
 
 
 @pytest.fixture

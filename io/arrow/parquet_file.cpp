@@ -1,4 +1,3 @@
-#include <dlfcn.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -8,8 +7,7 @@
 
 #include "io/arrow/arrow_source.hpp"
 #include "io/arrow/batch_rows.hpp"
-#include "io/arrow/parquet/module.hpp"
-#include "io/module_path.hpp"
+#include "io/arrow/parquet_reader.hpp"
 #include "io/option_names.hpp"
 #include "io/output_file.hpp"
 #include "io/text/cells.hpp"
@@ -19,28 +17,30 @@
 namespace fabtrace::io {
 namespace {
 
-auto* parquet_opener(const std::string& name) {
-  const std::filesystem::path module = module_path("libfabtrace_parquet.so");
-  if (std::error_code error; !std::filesystem::exists(module, error)) {
-    throw InputError(name +
-                     " is a Parquet file, and this fabtrace was built without Arrow's library; to "
-                     "add it, run scripts/install and then scripts/build -DFABTRACE_PARQUET=ON");
-  }
-  void* const library = dlopen(module.c_str(), RTLD_NOW | RTLD_LOCAL);
-  void* const entry = library != nullptr ? dlsym(library, "fabtrace_open_parquet") : nullptr;
-  if (entry == nullptr) {
-    throw Error(fmt::format("the Parquet module did not load ({}); build or install fabtrace again",
-                            dlerror()));
-  }
-  return reinterpret_cast<decltype(&fabtrace_open_parquet)>(entry);
+std::int64_t rows_in_parquet_batch(std::int64_t columns) {
+  // A batch that stays in the cache while it is turned into rows.
+  constexpr std::int64_t kValuesInBatch = 1 << 18;
+  // Each column costs a batch as much as hundreds of values do, so wide tables get larger batches.
+  constexpr std::int64_t kRowsInWideBatch = 1024;
+  constexpr std::int64_t kValuesInWideBatch = 1 << 21;
+  const std::int64_t width = std::max<std::int64_t>(columns, 1);
+  return std::max(kValuesInBatch / width,
+                  std::min(kRowsInWideBatch, kValuesInWideBatch / width + 1));
 }
 
+/// The reader works on other threads than the caller's. If it is pyarrow, Python's main thread
+/// would raise Ctrl-C inside it, where that is lost.
 class ParquetFile final : public Batches {
  public:
   ParquetFile(std::shared_ptr<FileBytes> file, Descriptor content, std::size_t memory)
       : file_(std::move(file)), memory_(memory) {
-    auto* const open_parquet = parquet_opener(file_->name());
-    rows_ = open_parquet(content.release(), memory, &stream_);
+    const ParquetReader reader = find_parquet_reader();
+    if (reader.open == nullptr) {
+      throw InputError(file_->name() + " is a Parquet file, and " + reader.details);
+    }
+    rows_ = std::async(std::launch::async, reader.open, content.release(), memory,
+                       rows_in_parquet_batch, &stream_)
+                .get();
   }
 
   ArrowOwned<ArrowSchema> schema() override {
@@ -51,12 +51,12 @@ class ParquetFile final : public Batches {
 
   // One batch is decoded while the one before is read.
   ArrowOwned<ArrowArray> next() override {
-    ArrowOwned<ArrowArray> batch = ahead_.valid() ? ahead_.get() : decode();
+    ArrowOwned<ArrowArray> batch = ahead_.valid() ? ahead_.get() : decode().get();
     rows_read_ += batch.release != nullptr ? batch.length : 0;
     if (batch.release == nullptr && rows_read_ != rows_) {
       explain_damage(fmt::format("{} where it declares {}", counted(rows_read_, "row"), rows_));
     }
-    if (rows_read_ < rows_) ahead_ = std::async(std::launch::async, [this] { return decode(); });
+    if (rows_read_ < rows_) ahead_ = decode();
     file_->report_share(double(rows_read_) / double(std::max<std::int64_t>(rows_, 1)));
     return batch;
   }
@@ -64,10 +64,12 @@ class ParquetFile final : public Batches {
   [[nodiscard]] InputFile input() const override { return file_->summary(); }
 
  private:
-  ArrowOwned<ArrowArray> decode() {
-    ArrowOwned<ArrowArray> batch;
-    check(stream_.get_next(&stream_, &batch));
-    return batch;
+  std::future<ArrowOwned<ArrowArray>> decode() {
+    return std::async(std::launch::async, [this] {
+      ArrowOwned<ArrowArray> batch;
+      check(stream_.get_next(&stream_, &batch));
+      return batch;
+    });
   }
 
   void check(int code) {

@@ -5,12 +5,28 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "fabtrace/error.hpp"
+
 namespace fabtrace::io {
+namespace {
+
+bool has_zone_database() {
+  try {
+    return !date::get_tzdb().zones.empty();
+  } catch (const std::runtime_error&) {
+    return false;
+  }
+}
+
+}  // namespace
 
 std::optional<Zone> Zone::named(std::string_view name) {
   try {
     return Zone(date::locate_zone(std::string(name)));
   } catch (const std::runtime_error&) {
+    if (!has_zone_database()) {
+      throw InputError("time zones need the system's tzdata package, which is not installed");
+    }
     return std::nullopt;
   }
 }

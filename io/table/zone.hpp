@@ -14,7 +14,7 @@ namespace fabtrace::io {
 /// Turns the readings of one wall clock, in their order, into UTC.
 class Zone {
  public:
-  /// Nothing if the system's time zone database lacks the name.
+  /// Nothing if the system's time zone database lacks the name. Throws InputError if there is none.
   static std::optional<Zone> named(std::string_view name);
 
   /// When summer time ends an hour comes twice, and the earlier readings tell which is meant.

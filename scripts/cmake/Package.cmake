@@ -5,10 +5,7 @@ include(CMakePackageConfigHelpers)
 # Everything is found by relative paths, so an installed tree can be moved. The CUDA and MPI modules
 # are looked for beside libfabtrace.
 set(libraries fabtrace fabtrace_io fabtrace_kernels fabtrace_fronts)
-file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
 set_target_properties(${libraries} PROPERTIES INSTALL_RPATH "$ORIGIN")
-set_target_properties(fabtrace_cli PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
-install(TARGETS fabtrace_cli)
 install(TARGETS fabtrace_fronts)
 install(TARGETS fabtrace fabtrace_io fabtrace_kernels EXPORT fabtrace
         INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
@@ -19,8 +16,13 @@ endif()
 
 include(Python)
 if(SKBUILD)
+  set_target_properties(fabtrace_cli PROPERTIES EXCLUDE_FROM_ALL ON)
   return()
 endif()
+
+file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
+set_target_properties(fabtrace_cli PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+install(TARGETS fabtrace_cli)
 
 # A minor release may change the layout of the public structs.
 set_target_properties(${libraries} PROPERTIES

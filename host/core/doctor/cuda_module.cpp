@@ -2,11 +2,9 @@
 
 #include <dlfcn.h>
 
-#include <filesystem>
-#include <system_error>
-
 #include "fabtrace/engine.hpp"
-#include "io/module_path.hpp"
+#include "host/core/doctor/parts.hpp"
+#include "io/module.hpp"
 
 namespace fabtrace::doctor {
 
@@ -16,24 +14,14 @@ bool has_nvidia_driver() {
 }
 
 Cuda find_cuda() {
-  const std::filesystem::path path = io::module_path("libfabtrace_cuda.so");
-  if (std::error_code error; !std::filesystem::exists(path, error)) {
-    return {.reason = "this build has no CUDA backend; rebuild with CUDA 12.8 or later on PATH"};
-  }
+  if (!io::Module::is_built("cuda")) return {.reason = cuda_libraries().details};
   if (!has_nvidia_driver()) {
     return {.reason = "no NVIDIA driver is installed (libcuda.so.1 was not found)"};
   }
-  // Never unloaded: backends and exceptions that it made may live until the program ends.
-  void* library = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
-  void* entry = library != nullptr ? dlsym(library, "fabtrace_cuda_module") : nullptr;
-  if (entry == nullptr) {
-    const char* cause = dlerror();
-    return {.reason = "the CUDA backend did not load (" +
-                      std::string(cause != nullptr ? cause : "") +
-                      "); it needs cuBLAS and cuSOLVER on the library path",
-            .broken = true};
-  }
-  return ask_module(*reinterpret_cast<decltype(&fabtrace_cuda_module)>(entry)());
+  auto* const entry =
+      io::Module("cuda").function<decltype(fabtrace_cuda_module)>("fabtrace_cuda_module");
+  if (entry == nullptr) return {.reason = cuda_libraries().details, .broken = true};
+  return ask_module(*entry());
 }
 
 Cuda ask_module(const kernels::cuda::Module& module) {

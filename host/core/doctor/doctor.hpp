@@ -7,6 +7,7 @@
 
 #include "fabtrace/engine.hpp"
 #include "host/core/doctor/cuda_module.hpp"
+#include "host/core/doctor/parts.hpp"
 
 // Which backends run here, and whether a GPU gives the CPU's answers.
 namespace fabtrace::doctor {
@@ -32,6 +33,7 @@ struct Diagnosis {
   std::string cuda_reason;    ///< Empty if some GPU passed.
   std::vector<DeviceReport> devices;
   bool found_fault = false;  ///< CUDA is installed, and some of it does not work.
+  std::vector<Part> parts;
 };
 
 /// Inputs large enough to time.

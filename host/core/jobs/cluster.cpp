@@ -1,6 +1,5 @@
 #include "host/core/jobs/cluster.hpp"
 
-#include <dlfcn.h>
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
@@ -13,7 +12,7 @@
 #include <utility>
 
 #include "host/core/jobs/jobs.hpp"
-#include "io/module_path.hpp"
+#include "io/module.hpp"
 
 namespace fabtrace::jobs {
 namespace {
@@ -40,16 +39,15 @@ bool typed_in_slurm_shell() {
 }
 
 Transport* load_transport() {
-  const auto path = io::module_path("libfabtrace_mpi.so");
   // Open MPI's own plug-ins need its symbols to be global.
-  void* module = dlopen(path.c_str(), RTLD_NOW | RTLD_GLOBAL);
-  void* open = module != nullptr ? dlsym(module, "fabtrace_open_transport") : nullptr;
+  io::Module module("mpi", io::Module::Symbols::global);
+  auto* const open = module.function<decltype(fabtrace_open_transport)>("fabtrace_open_transport");
   if (open == nullptr) {
     throw InputError(fmt::format(
         "cannot use MPI: {}; install Open MPI and build fabtrace with it, or run on one rank",
-        dlerror()));
+        module.problem()));
   }
-  return reinterpret_cast<decltype(&fabtrace_open_transport)>(open)();
+  return open();
 }
 
 }  // namespace

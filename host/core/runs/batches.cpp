@@ -51,8 +51,7 @@ std::size_t workable_bytes(const Engine& engine) {
 }
 
 std::size_t batch_bytes(const Engine& engine) {
-  constexpr std::size_t kEnough = std::size_t{160} << 20;
-  return std::min(workable_bytes(engine), kEnough);
+  return std::min(workable_bytes(engine), kMostBytesToFillADevice);
 }
 
 void add_pieces(std::vector<Piece>& pieces, const RunCatalog& catalog, const Piece& whole,

@@ -11,6 +11,8 @@
 // Streams runs from a source within the memory limit.
 namespace fabtrace::runs {
 
+inline constexpr std::size_t kMostBytesToFillADevice = std::size_t{160} << 20;
+
 /// Runs to be loaded into one RunSet, with only the given sensors.
 struct Piece {
   std::size_t owner = 0;  ///< For the caller's own use.

@@ -16,7 +16,6 @@ namespace fabtrace::runs {
 namespace {
 
 constexpr std::size_t kMostBundleBytes = std::size_t{24} << 20;
-constexpr std::size_t kMostBytesToFillADevice = std::size_t{160} << 20;
 
 struct Bundle {
   std::vector<std::size_t> groups;

@@ -8,7 +8,7 @@
 namespace fabtrace::runs {
 
 SampleShelf::SampleShelf(const Engine& engine)
-    : backend_(engine.backend()), room_(backend_.shares_memory() ? 0 : workable_bytes(engine)) {}
+    : backend_(engine.backend()), room_(workable_bytes(engine)) {}
 
 kernels::Buffer<double> SampleShelf::samples(const RunSet& loaded,
                                              std::span<const std::size_t> runs,

@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <CLI/CLI.hpp>
@@ -21,7 +22,12 @@ namespace {
 
 bool speaks_for_the_ranks() { return jobs::placement().rank == 0; }
 
-/// The flags of every command, and the two output streams.
+/// 0 for a file or a pipe, whose readers count on one line for each row.
+std::size_t terminal_width() {
+  winsize size{};
+  return ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 ? size.ws_col : 0;
+}
+
 void print_timings(const Engine& engine, std::chrono::duration<double> elapsed) {
   present::TextTable table({"stage", "seconds"});
   for (const auto& [stage, seconds] : stage_seconds())
@@ -31,6 +37,7 @@ void print_timings(const Engine& engine, std::chrono::duration<double> elapsed) 
                            elapsed.count(), io::counted(engine.threads(), "thread"));
 }
 
+/// The flags of every command, and the two output streams.
 class Terminal {
  public:
   options::List describe() {
@@ -110,6 +117,7 @@ std::string help_command(const CLI::App& program) {
 
 int run_program(int argc, const char* const* argv) {
   io::spell_options_with(spell_flag);
+  present::fit_tables_to(terminal_width());
   CLI::App app("Finds faulty wafers, odd chambers and process changes in fab sensor traces.",
                "fabtrace");
   app.set_version_flag("--version", "fabtrace " + version());

@@ -32,6 +32,16 @@ io::Json gpu_json(const doctor::DeviceReport& device) {
        {"operations", io::Json::array_of(device.checks, operation_check_json)}});
 }
 
+io::Json optional_part_json(const doctor::Part& part) {
+  return io::Json::object({{"name", part.name}, {"found", part.found}, {"details", part.details}});
+}
+
+std::string optional_parts_text(const std::vector<doctor::Part>& parts) {
+  TextTable table({"library", "found", "details"});
+  for (const auto& part : parts) table.add({part.name, part.found ? "yes" : "no", part.details});
+  return "\n" + table.str();
+}
+
 std::string gpu_text(const doctor::DeviceReport& device) {
   const auto& info = device.info;
   std::string text = fmt::format(
@@ -65,7 +75,9 @@ io::Json diagnosis_json(const doctor::Diagnosis& diagnosis) {
                                   {"available", diagnosis.cuda_reason.empty()},
                                   {"reason", diagnosis.cuda_reason},
                                   {"devices", io::Json::array_of(diagnosis.devices, gpu_json)}}));
-  return io::Json::object({{"version", version()}, {"backends", backends}});
+  return io::Json::object({{"version", version()},
+                           {"backends", backends},
+                           {"libraries", io::Json::array_of(diagnosis.parts, optional_part_json)}});
 }
 
 std::string diagnosis_text(const doctor::Diagnosis& diagnosis) {
@@ -76,6 +88,7 @@ std::string diagnosis_text(const doctor::Diagnosis& diagnosis) {
                          diagnosis.vector_target)});
   table.add({"cuda", has_cuda ? "yes" : "no", has_cuda ? "checked below" : diagnosis.cuda_reason});
   std::string text = "fabtrace " + version() + "\n" + table.str();
+  text += optional_parts_text(diagnosis.parts);
   for (const auto& device : diagnosis.devices) text += gpu_text(device);
   return text;
 }

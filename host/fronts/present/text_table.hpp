@@ -18,6 +18,9 @@ class TextTable {
   std::vector<std::vector<std::string>> rows_;
 };
 
+/// From now on, tables wrap their widest columns to fit so many characters; with 0 they don't.
+void fit_tables_to(std::size_t characters);
+
 /// `text` with control characters replaced, so that a name can't drive the terminal.
 std::string printable(std::string text);
 

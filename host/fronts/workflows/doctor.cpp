@@ -8,8 +8,9 @@ namespace fabtrace::workflows {
 Answer Doctor::run(Session& session) {
   // Several devices are examined with all the others.
   const int device = session.limits().more_devices.empty() ? session.limits().device : -1;
-  const auto diagnosis = doctor::diagnose(
+  auto diagnosis = doctor::diagnose(
       doctor::find_cuda(), device < 0 ? std::nullopt : std::optional(device), session.engine());
+  diagnosis.parts = doctor::optional_parts();
   return answer(diagnosis, present::diagnosis_json, present::diagnosis_text,
                 has_findings(diagnosis));
 }

@@ -5,6 +5,7 @@
 #include <arrow/io/file.h>
 #include <arrow/memory_pool.h>
 #include <arrow/record_batch.h>
+#include <arrow/util/config.h>
 #include <parquet/arrow/reader.h>
 #include <parquet/exception.h>
 #include <parquet/metadata.h>
@@ -14,15 +15,10 @@
 #include <string>
 
 // After Arrow's own declarations of the C interface.
-#include "io/arrow/parquet/module.hpp"
+#include "io/arrow/parquet/reader.hpp"
 
 namespace {
 
-/// A batch that stays in the cache while it is turned into rows.
-constexpr std::int64_t kValuesInBatch = 1 << 18;
-/// Each column costs a batch as much as hundreds of values do, so wide tables get larger batches.
-constexpr std::int64_t kRowsInWideBatch = 1024;
-constexpr std::int64_t kValuesInWideBatch = 1 << 21;
 constexpr std::int64_t kReadAtOnce = 1 << 14;
 
 /// Such a column is quicker as numbers into a dictionary, which is copied for each batch.
@@ -50,7 +46,7 @@ class ParquetBatches {
   explicit ParquetBatches(std::size_t memory)
       : pool_(arrow::default_memory_pool()), capped_(&pool_, static_cast<std::int64_t>(memory)) {}
 
-  std::int64_t open(int descriptor) {
+  std::int64_t open(int descriptor, std::int64_t (*rows_in_batch)(std::int64_t)) {
     std::int64_t rows = 0;
     attempt([&] {
       ARROW_ASSIGN_OR_RAISE(const auto input, arrow::io::ReadableFile::Open(descriptor, &capped_));
@@ -65,9 +61,7 @@ class ParquetBatches {
       rows = metadata->num_rows();
       parquet::ArrowReaderProperties batching(/*use_threads=*/false);
       batching.set_pre_buffer(false);
-      const std::int64_t width = std::max(metadata->num_columns(), 1);
-      batching.set_batch_size(std::max(kValuesInBatch / width,
-                                       std::min(kRowsInWideBatch, kValuesInWideBatch / width + 1)));
+      batching.set_batch_size(rows_in_batch(metadata->num_columns()));
       for (int column = 0; column < metadata->num_columns(); ++column) {
         batching.set_read_dictionary(column, has_few_strings(*metadata, column));
       }
@@ -125,11 +119,8 @@ ParquetBatches& batches_of(ArrowArrayStream* stream) {
   return *static_cast<ParquetBatches*>(stream->private_data);
 }
 
-}  // namespace
-
-[[gnu::visibility("default")]] std::int64_t fabtrace_open_parquet(int descriptor,
-                                                                  std::size_t memory,
-                                                                  ArrowArrayStream* stream) {
+std::int64_t open_parquet(int descriptor, std::size_t memory,
+                          std::int64_t (*rows_in_batch)(std::int64_t), ArrowArrayStream* stream) {
   *stream = {[](ArrowArrayStream* self, ArrowSchema* out) { return batches_of(self).schema(out); },
              [](ArrowArrayStream* self, ArrowArray* out) { return batches_of(self).next(out); },
              [](ArrowArrayStream* self) { return batches_of(self).error(); },
@@ -138,5 +129,13 @@ ParquetBatches& batches_of(ArrowArrayStream* stream) {
                self->release = nullptr;
              },
              new ParquetBatches(memory)};
-  return batches_of(stream).open(descriptor);
+  return batches_of(stream).open(descriptor, rows_in_batch);
+}
+
+}  // namespace
+
+[[gnu::visibility("default")]] void fabtrace_find_parquet(OpenParquet** open,
+                                                          const char** details) {
+  *open = open_parquet;
+  *details = "Arrow " ARROW_VERSION_STRING;
 }

@@ -4,9 +4,12 @@ Keyword options are the command's flags with underscores; `fabtrace.options` lis
 scikit-learn estimators are in `fabtrace.detectors`.
 """
 
+import ctypes
 import sys
 
-from fabtrace import _docstrings, cycle_time, synth
+import _fabtrace_parquet
+
+from fabtrace import _docstrings, _native, cycle_time, synth
 from fabtrace._alignment import (
     Aligned,
     Distances,
@@ -71,3 +74,4 @@ __all__ = [
     "write_distances",
 ]
 _docstrings.list_keywords(sys.modules[__name__], cycle_time, synth)
+_fabtrace_parquet.lend_pyarrow_to(ctypes.CDLL(_native.__file__))

@@ -182,5 +182,5 @@ def select(data: Data, **options: Unpack[SelectOptions]) -> Selection:
 
 
 def doctor(**options: Unpack[EngineOptions]) -> Result:
-    """Lists the backends, and checks and times each GPU against the CPU."""
+    """Lists the backends and optional libraries, and checks and times each GPU against the CPU."""
     return Result(_native.doctor(options))

@@ -141,8 +141,11 @@ def as_optional_file(table: Table | None, name: str) -> Iterator[FilePath | None
 
 def arrow_frame(table: ArrowTable) -> pd.DataFrame:
     """pandas' own conversion needs pyarrow, which polars and DuckDB do without."""
+    # From 3.1 on pandas always keeps the last digit, and warns when asked to.
+    rounds = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    exact = {"float_precision": "round_trip"} if rounds else {}
     with as_file(table, "Arrow") as path:
-        return pd.read_csv(path, float_precision="round_trip", skip_blank_lines=False)
+        return pd.read_csv(path, skip_blank_lines=False, **exact)
 
 
 def saved_bytes(save: Callable[[FilePath], None]) -> bytes:

@@ -76,6 +76,31 @@ def test_a_library_that_does_not_load_is_named(fabtrace, module, dead_driver, tm
     assert cublas in backends(fabtrace, env=dead_driver)["cuda"]["reason"]
 
 
+@pytest.mark.parametrize(
+    ("name", "library", "remedy"),
+    [
+        ("cuda", "libcusolver.so", "pip install 'fabtrace[cuda]'"),
+        ("mpi", "libmpi.so", "install Open MPI"),
+    ],
+)
+def test_doctor_says_which_libraries_it_found(fabtrace, tmp_path, name, library, remedy):
+    def listed(**options):
+        found = json.loads(fabtrace.run("doctor", "--json", **options).stdout)["libraries"]
+        return next(one for one in found if one["name"] == name)
+
+    if not (fabtrace.path.parents[1] / f"lib/libfabtrace_{name}.so").exists():
+        pytest.skip(f"this build has no {name} module")
+    found = listed()
+    path = Path(found["details"].split()[-1])
+    assert (found["found"], path.exists(), path.name.startswith(library)) == (True, True, True)
+    assert found["details"] in fabtrace.run("doctor").stdout
+    (tmp_path / path.name).write_text("not a library")
+    broken = listed(env={**os.environ, "LD_LIBRARY_PATH": str(tmp_path)})
+    assert not broken["found"]
+    assert path.name in broken["details"]
+    assert remedy in broken["details"]
+
+
 def test_several_devices_are_each_named_once(fabtrace, tmp_path):
     demo = ["demo", "-o", tmp_path, "--backend", "cpu"]
     assert "name each GPU once" in fabtrace.refuses(*demo, "--device", "0,0")

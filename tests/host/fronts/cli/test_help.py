@@ -1,7 +1,11 @@
+import contextlib
+import fcntl
 import os
 import pty
 import re
+import struct
 import subprocess
+import termios
 
 
 def subcommands(text):
@@ -33,6 +37,34 @@ def test_a_terminal_gets_progress_and_a_pipe_none(fabtrace, tmp_path):
     os.close(reader)
     assert b"%" in shown
     assert fabtrace.run(*call[:-1], 10).stderr == ""
+
+
+def shown_in_terminal(fabtrace, width, *arguments):
+    reader, writer = pty.openpty()
+    fcntl.ioctl(writer, termios.TIOCSWINSZ, struct.pack("4H", 24, width, 0, 0))
+    with subprocess.Popen([fabtrace.path, *map(str, arguments)], stdout=writer):
+        os.close(writer)
+        shown = b""
+        # Linux ends a terminal's output with an error.
+        with contextlib.suppress(OSError):
+            while part := os.read(reader, 4096):
+                shown += part
+    os.close(reader)
+    return shown.decode().replace("\r\n", "\n")
+
+
+def test_a_table_wraps_to_fit_a_terminal_and_loses_no_word(fabtrace, tmp_path):
+    def findings(text):
+        return text[text.index("rank  priority") :].partition("\n\n")[0]
+
+    fabtrace.run("synth", "traces", "-o", tmp_path / "fab.h5", "--chambers", 4, "--runs", 120)
+    call = ["study", tmp_path / "fab.h5", "-o", tmp_path / "out"]
+    piped = findings(fabtrace.run(*call).stdout)
+    shown = findings(shown_in_terminal(fabtrace, 100, *call))
+    assert max(map(len, shown.splitlines())) <= 100 < max(map(len, piped.splitlines()))
+    assert sorted(shown.split()) == sorted(piped.split())
+    for too_narrow_or_wide in (20, 1000):
+        assert findings(shown_in_terminal(fabtrace, too_narrow_or_wide, *call)) == piped
 
 
 def test_a_few_everyday_flags_come_first_and_none_twice(fabtrace):

@@ -15,6 +15,12 @@ from support.stores import imported
 MOMENT = datetime(2024, 3, 1, 8, 15, tzinfo=timezone.utc)
 
 
+@pytest.fixture(params=["module", "pyarrow"])
+def fabtrace(request, fabtrace):
+    """Every test is of both readers."""
+    return fabtrace if request.param == "module" else request.getfixturevalue("wheel_command")
+
+
 def parquet(folder, options=None, **columns):
     pq.write_table(pa.table(columns), folder / "a.parquet", **(options or {}))
     return folder / "a.parquet"
