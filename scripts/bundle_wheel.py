@@ -68,7 +68,18 @@ def forget_build_paths(module: Path) -> None:
     output_of("patchelf", *(["--set-rpath", kept] if kept else ["--remove-rpath"]), module)
 
 
+def package_of(pattern: str) -> str:
+    return output_of("dpkg-query", "--search", pattern).partition(":")[0]
+
+
+def package_of_copy(library: Path) -> str:
+    """By name: auditwheel's own list misses what Debian has under /lib and finds under /usr/lib."""
+    original = re.sub(r"-[0-9a-f]{8}\.", ".", library.name)
+    return package_of(f"*-linux-gnu*/{original}")
+
+
 def copy_system_licence(package: str, licences: Path) -> str:
+    """Returns the version."""
     text = Path("/usr/share/doc", package, "copyright").read_bytes()
     (licences / f"{package}.txt").write_bytes(text)
     for name in set(re.findall(rb"/usr/share/common-licenses/([\w.-]*\w)", text)):
@@ -78,25 +89,23 @@ def copy_system_licence(package: str, licences: Path) -> str:
     return output_of("dpkg-query", "--show", "--showformat=${Version}", package)
 
 
-def copy_python_licence(package: str, licences: Path) -> str:
+def copy_python_licence(package: str, licences: Path) -> None:
     files = importlib.metadata.files(package) or []
     found = next(file for file in files if file.name.lower().startswith("license"))
     shutil.copyfile(found.locate(), licences / f"{package}.txt")
-    return importlib.metadata.version(package)
 
 
 def add_licences(tree: Path) -> None:
-    about = next(tree.glob("*.dist-info"))
-    licences = about / "licenses"
+    licences = next(tree.glob("*.dist-info")) / "licenses"
     (licences / "common-licenses").mkdir(parents=True)
-    components = json.loads((about / "sboms/auditwheel.cdx.json").read_text())["components"]
-    system = {one["name"] for one in components if one["name"] != "fabtrace"}
-    system |= {output_of("dpkg-query", "--search", file).split(":")[0] for file in COMPILED_FILES}
+    copies = (tree / "fabtrace.libs").iterdir()
+    system = sorted({*map(package_of_copy, copies), *map(package_of, COMPILED_FILES)})
+    lines = [f"{name} {copy_system_licence(name, licences)}" for name in system]
     has_cuda = any(tree.rglob("libfabtrace_cuda.so"))
-    python = COMPILED_PACKAGES + (COMPILED_INTO_CUDA if has_cuda else ())
-    lines = [f"{name} {copy_system_licence(name, licences)}\n" for name in sorted(system)]
-    lines += [f"{name} {copy_python_licence(name, licences)}\n" for name in python]
-    (licences / "README.txt").write_text(INDEX_OPENING + "".join(lines))
+    for name in COMPILED_PACKAGES + (COMPILED_INTO_CUDA if has_cuda else ()):
+        copy_python_licence(name, licences)
+        lines.append(name)
+    (licences / "README.txt").write_text(INDEX_OPENING + "\n".join(lines) + "\n")
 
 
 def main(wheel: Path, folder: Path) -> None:
