@@ -5,11 +5,14 @@ const FEATURES_DRAWN = 3;
 const segmentLine = ({ segments }) => segments.flatMap(([after, until, level, total]) =>
   [{ x: after + 0.5, y: level }, { x: until + 0.5, y: level + total }]);
 
-/** The axis that shows all but a few wild runs, and the count of those; runs in `kept` always show. */
-function rangeOfBulk(values, kept) {
-  const sorted = values.map(({ y }) => y).filter((y) => y != null).sort((left, right) => left - right);
-  const few = Math.floor(sorted.length / 100);
-  const bulk = [sorted[few], sorted[sorted.length - 1 - few], ...kept.map(({ y }) => y)];
+const sortedValues = (values) => values.map(({ y }) => y).filter((y) => y != null).sort((left, right) => left - right);
+
+/** The axis that shows the bulk of `usual` and all of `kept`, and how many of `values` lie off it. */
+function rangeOfBulk(values, usual, kept) {
+  const sorted = sortedValues(values);
+  const middle = sortedValues(usual);
+  const few = Math.floor(middle.length / 100);
+  const bulk = [middle[few], middle[middle.length - 1 - few], ...kept.map(({ y }) => y)];
   const [low, high] = [-greatest(bulk.map((y) => -y)), greatest(bulk)];
   const near = sorted.filter((y) => y >= low - 2 * (high - low) && y <= high + 2 * (high - low));
   if (near.length === sorted.length || !(high > low)) return [{}, 0];
@@ -23,7 +26,11 @@ function featurePlot(group, feature, finding) {
   const modes = modesOf(group, feature);
   const inMode = (index) => values.filter(({ x, y }) =>
     y != null && modes.findIndex(([, positions]) => positions.has(x - 1)) === index);
-  const [range, wild] = rangeOfBulk(values, modes.flatMap((_, index) => inMode(index)));
+  // The runs of another finding's mode would flatten a small change.
+  const aside = new Set(modes.flatMap(([, , owner], index) =>
+    (owner && finding && finding.kind !== "new_mode" ? inMode(index) : [])));
+  const counts = (point) => !aside.has(point);
+  const [range, wild] = rangeOfBulk(values, values.filter(counts), modes.flatMap((_, index) => inMode(index)).filter(counts));
   const cut = wild > 0 && `${count(wild, "run lies", "runs lie")} off the plot`;
   return plot({
     title: feature.name, note: capitalised([feature.note, thinned, cut].filter(Boolean).join("; ")),

@@ -12,8 +12,8 @@ function modesOf(group, feature) {
     .map((context) => [MODE_KINDS[context.kind], context.positions]);
   const found = group.findings.filter((finding) => finding.kind === "new_mode" &&
     finding.causes.some(({ sensor }) => feature.name.startsWith(`${sensor}/`) || feature.name === finding.feature))
-    .map((finding) => [`New mode, finding ${finding.rank}`, finding.positions]);
-  return [...found, ...habitual].map(([label, positions]) => [label, new Set(positions)]);
+    .map((finding) => [`New mode, finding ${finding.rank}`, finding.positions, finding]);
+  return [...found, ...habitual].map(([label, positions, finding]) => [label, new Set(positions), finding]);
 }
 
 function newModeEvidence(data, finding) {

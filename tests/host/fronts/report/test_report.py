@@ -87,6 +87,26 @@ def test_the_history_shows_modes_services_and_how_to_overrule(lived, open_report
     assert [x for x, _ in marked] == list(range(301, 401, 4))
 
 
+def test_a_new_mode_does_not_flatten_the_plot_of_a_small_change(study, tmp_path, open_report):
+    runs = good_runs(400)
+    for run in runs[100:]:
+        shift(run, "pressure", 2, 0.1)
+    for run in runs[300::4]:
+        shift(run, "pressure", 2, 3)
+    summary = study(runs)
+    page = open_report(tmp_path / "out/report.html")
+
+    def top_of_axis(kind):
+        card, _ = open_finding(page, summary, kind)
+        canvas = card.locator("canvas[aria-label^='pressure/2/']").first
+        return canvas.evaluate("canvas => Chart.getChart(canvas).scales.y.max"), card.inner_text()
+
+    top, text = top_of_axis("process_change")
+    assert 8.1 < top < 8.3
+    assert "25 runs lie off the plot" in text
+    assert top_of_axis("new_mode")[0] > 11.1
+
+
 def test_a_click_leads_from_a_finding_to_its_plots(demo, open_report, plotted):
     path, summary = demo
     page = open_report(path)
