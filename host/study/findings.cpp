@@ -244,14 +244,25 @@ double reach_of(const FusedChange& change) {
 std::size_t end_of(const FusedChange& change, const GroupWork& work) {
   const FeatureMove& move = change.moves.front();
   if (move.kind == ChangeKind::sawtooth) return move.until;
-  for (const FeatureChange& later : work.outcome.study.changes.features[move.feature].changes) {
-    const double remaining = (later.level + later.shift - move.level) / move.shift;
-    if (later.after > move.until && later.after > change.after &&
-        later.kind > ChangeKind::excursion &&
-        (later.kind == ChangeKind::spread) == (move.kind == ChangeKind::spread) && remaining < 0.5)
-      return later.after;
+  const FeatureChanges& found = work.outcome.study.changes.features[move.feature];
+  const bool of_spread = move.kind == ChangeKind::spread;
+  const auto past_halfway = [&](double level) { return (level - move.level) / move.shift - 0.5; };
+  std::size_t end = work.group->runs.size();
+  for (const FeatureChange& later : found.changes) {
+    if (later.after >= move.until && later.after > change.after &&
+        later.kind > ChangeKind::excursion && (later.kind == ChangeKind::spread) == of_spread &&
+        past_halfway(later.level + later.shift) < 0)
+      end = std::min(end, later.after);
   }
-  return work.group->runs.size();
+  // The way back may be a drift.
+  for (const Segment& later : found.segments) {
+    const double first = past_halfway(later.level);
+    const double last = past_halfway(later.level + later.total);
+    if (of_spread || !later.drifts || later.after < move.until || first <= 0 || last >= 0) continue;
+    const double runs = first / (first - last) * static_cast<double>(later.until - later.after);
+    end = std::min(end, std::max(later.after + static_cast<std::size_t>(runs), change.after + 1));
+  }
+  return end;
 }
 
 void gather_findings(GroupWork& work, const RunCatalog& catalog) {

@@ -149,6 +149,36 @@ Candidate candidate_of(std::size_t index, const GroupWork& work) {
   return candidate;
 }
 
+/// Whether `one` takes `earlier` back. It may be a little larger.
+bool is_return_of(const Candidate& one, const Candidate& earlier, const GroupWork& work) {
+  const FeatureMove& back = one.change->moves.front();
+  const FeatureMove& away = earlier.change->moves.front();
+  if (one.finding.sensor != earlier.finding.sensor || back.shift * away.shift >= 0) return false;
+  if (earlier.change->after < one.change->after &&
+      changes::runs_between(earlier.end, one.change->after) <= 2)
+    return one.size < 2 * earlier.size;
+  // What a service has set right may wear again, and that is news.
+  return back.kind == ChangeKind::drift && back.feature == away.feature &&
+         away.until <= back.after && back.after < earlier.end && earlier.end <= back.until &&
+         std::abs(back.shift) < 1.5 * std::abs(away.shift) &&
+         !work.is_at_service(earlier.change->after, 2);
+}
+
+/// A return is no finding of its own, but a move away after it is.
+std::vector<Candidate> without_returns(std::vector<Candidate> moves, const GroupWork& work) {
+  std::ranges::stable_sort(moves, {}, [](const Candidate& one) {
+    return std::pair(one.change->after, one.change->moves.front().until);
+  });
+  std::vector<Candidate> departures;
+  for (Candidate& one : moves) {
+    const auto is_taken_back = [&](const Candidate& earlier) {
+      return is_return_of(one, earlier, work);
+    };
+    if (std::ranges::none_of(departures, is_taken_back)) departures.push_back(std::move(one));
+  }
+  return departures;
+}
+
 /// Whether `lesser` is the same event as `greater`, its end, or a side of it.
 bool is_part_of(const Candidate& lesser, const Candidate& greater, const GroupChanges& changes) {
   const FeatureMove& own = lesser.change->moves.front();
@@ -264,21 +294,12 @@ void add_tool_moves(GroupWork& work) {
     const FusedChange& change = changes.fused[index];
     if (change.significant && !is_wear(change, work)) all.push_back(candidate_of(index, work));
   }
-  // A return is no finding of its own, even if it is a little larger than the departure.
-  const std::vector<Candidate> departures = all;
-  std::erase_if(all, [&](const Candidate& one) {
-    return std::ranges::any_of(departures, [&](const Candidate& other) {
-      return other.finding.sensor == one.finding.sensor &&
-             other.change->moves.front().shift * one.change->moves.front().shift < 0 &&
-             other.change->after < one.change->after &&
-             changes::runs_between(other.end, one.change->after) <= 2 && one.size < 2 * other.size;
-    });
-  });
-  std::ranges::stable_sort(all, std::greater(), [](const Candidate& one) {
+  std::vector<Candidate> departures = without_returns(all, work);
+  std::ranges::stable_sort(departures, std::greater(), [](const Candidate& one) {
     return std::pair(-static_cast<int>(one.finding.priority), one.finding.stake);
   });
   std::vector<Candidate> kept;
-  for (Candidate& candidate : all) {
+  for (Candidate& candidate : departures) {
     const auto holds_it = [&](const Candidate& greater) {
       return is_part_of(candidate, greater, changes);
     };
@@ -296,7 +317,7 @@ void add_tool_moves(GroupWork& work) {
                     std::ranges::includes(move.runs, odd.runs);
            });
   });
-  add_by_sensor(std::move(kept), sizes_that_stand_alone(departures), work);
+  add_by_sensor(std::move(kept), sizes_that_stand_alone(all), work);
 }
 
 }  // namespace fabtrace::studies

@@ -39,6 +39,33 @@ def test_a_shift_that_comes_and_goes_is_one_finding_with_its_runs(study):
     assert "42.0 against 40.0" in finding["text"]
 
 
+@pytest.mark.parametrize(
+    ("course", "last"),
+    [(np.linspace(2, 0, 200), 200), (np.linspace(0, 2, 200), 299)],
+    ids=["a step that fades", "a drift that is reset"],
+)
+def test_a_change_ends_where_it_has_come_halfway_back(study, course, last):
+    runs = good_runs(450)
+    for run, amount in zip(runs[100:300], course, strict=True):
+        shift(run, "valve", 1, amount)
+    [finding] = pressing(study(runs))
+    assert (finding["sensor"], finding["ongoing"]) == ("valve", False)
+    assert finding["shift"] == pytest.approx(2, abs=0.2)
+    assert int(finding["runs"][-1][1:]) == pytest.approx(last, abs=5)
+
+
+@pytest.mark.parametrize("shape", [np.ones(120), np.linspace(0, 1, 120)], ids=["step", "drift"])
+def test_a_change_that_comes_again_is_ongoing(study, shape):
+    runs = good_runs(450)
+    for run, amount in zip(runs[80:200] + runs[330:], [*shape, *shape], strict=True):
+        shift(run, "valve", 1, 2 * amount)
+    findings = [one for one in pressing(study(runs)) if one["kind"] == "process_change"]
+    assert all(finding["shift"] == pytest.approx(2, abs=0.2) for finding in findings)
+    blamed = {run for finding in findings for run in finding["runs"]}
+    assert set(ids(90, 200) + ids(340, 450)) <= blamed
+    assert not blamed & set(ids(200, 320))
+
+
 def test_first_runs_that_differ_are_the_exception(study):
     runs = good_runs(400)
     for run in runs[:12]:
