@@ -23,12 +23,14 @@ OUR_FILES = f"^{re.escape(str(ROOT))}/({'|'.join(FOLDERS)})/"
 OWN_PROGRAM = r"^(int main\(|extern .* LLVMFuzzerTestOneInput\(|\S.* backend_under_test\(\) \{)"
 KEPT_FLAGS = ("-I", "-D", "-std=", "-fopenmp")
 KEPT_PAIRS = ("-isystem", "-include")
+# A package's name for a message, whose hyphen clang-tidy takes for a minus.
+DROPPED_FLAG = "-DNB_BACKEND_PYPI="
 
 Flags = tuple[str, ...]
 
 
 def preprocessor_flags(command: str) -> Flags:
-    words = shlex.split(command)
+    words = [word for word in shlex.split(command) if not word.startswith(DROPPED_FLAG)]
     kept = []
     for before, word in zip(["", *words], words, strict=False):
         if word.startswith(KEPT_FLAGS) or word in KEPT_PAIRS or before in KEPT_PAIRS:
